@@ -1,0 +1,39 @@
+#!/usr/bin/env node
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { ComputationError, InputError } from "../core/errors.js";
+import { addExamples } from "./flags.js";
+import { tell } from "./terminal.js";
+
+const FAILED = 1;
+const BAD_INPUT = 2;
+
+function createProgram(): Command {
+  const program = new Command("faultcone")
+    .description("Tells whether a machine, process or structure has a fault, where, and how large it is.")
+    .version(createRequire(import.meta.url)("../../package.json").version)
+    .exitOverride();
+  // Each command declares its flags here and imports its work only when it runs, so that --help stays quick.
+  return addExamples(
+    program,
+    "faultcone design healthy.csv --inputs valve --estimate level -o monitor.json",
+    "faultcone run monitor.json today.csv -o results.csv",
+  );
+}
+
+function exitStatusOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
+  if (error instanceof InputError || error instanceof ComputationError) {
+    tell(`error: ${error.message}`);
+    return error instanceof InputError ? BAD_INPUT : FAILED;
+  }
+  const detail = error instanceof Error ? (process.env.FAULTCONE_DEBUG ? error.stack : error.message) : error;
+  tell(`error: ${detail}\nThis is unexpected. Set FAULTCONE_DEBUG=1 to see where it happened.`);
+  return FAILED;
+}
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  process.exitCode = exitStatusOf(error);
+}

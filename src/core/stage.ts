@@ -1,0 +1,45 @@
+/**
+ * Something that runs per sample around solved gains. A sample is the monitor's inputs followed by its outputs,
+ * all finite. No method allocates.
+ */
+export interface Stage {
+  /** Takes the next sample. The array is reused by the caller. */
+  push(sample: Float64Array): void;
+  /** A sample was bad or time jumped: nothing that follows may be joined to what came before. */
+  interrupt(): void;
+  /** Everything that changes while running. Copying these into a fresh stage makes it continue exactly. */
+  readonly state: readonly Float64Array[];
+}
+
+/** One explanation of an alarm. */
+export interface Suspect {
+  /** A channel, fault, mode or element. */
+  name: string;
+  /** Twice the log of how much likelier the data are with this fault than with none. */
+  score: number;
+  /** The fault's size in its own units, if it alone explains the data. */
+  size?: number;
+  /** Others that explain the data about as well, so that they cannot be told from this one. */
+  alike: string[];
+}
+
+/** Gives fault sizes with standard deviations. */
+export interface EstimateSource {
+  /** Writes one value per fault into each array. Returns false, and writes nothing, while they are not known. */
+  read(estimate: Float64Array, sd: Float64Array): boolean;
+}
+
+export interface Estimator extends Stage, EstimateSource {}
+
+export interface Detector extends Stage {
+  /** The test statistic, or NaN while it is not known. Called once per decision; for a block test it ends the block. */
+  statistic(): number;
+  /** The explanations of the latest statistic, likeliest first. May allocate. */
+  suspects(): Suspect[];
+  /** The name of the likeliest explanation alone, where that is quicker to find. */
+  suspect?(): string | undefined;
+  /** Whether the latest sample lies outside the range of the healthy data. */
+  outOfRange?(): boolean;
+  /** Estimates that come with each decision, such as changes of frequency. */
+  readonly estimates?: EstimateSource & { names: readonly string[] };
+}

@@ -1,0 +1,63 @@
+import { Matrix, sideBySide, slice } from "../linalg/matrix.js";
+
+/** The sizes of a VARX model. A sample is z = [u; y]. */
+export interface VarxShape {
+  inputs: number;
+  outputs: number;
+  /** The order p. */
+  past: number;
+  /** Whether u(k) is a regressor for y(k). */
+  feedthrough: boolean;
+}
+
+/**
+ * y(k) = Ξ·φ(k) + e(k), with regressor φ(k) = [z(k−p); …; z(k−1)], followed by u(k) if there is feedthrough.
+ * Dong et al. (2012), eq. (10)–(18); Wan et al., eq. (7)–(13).
+ */
+export interface VarxModel extends VarxShape {
+  /** Ξ: outputs × regressors, oldest lag first. */
+  markovParameters: Matrix;
+  /** Σe, divided by the number of equations less the number of regressors. */
+  innovationCovariance: Matrix;
+  /** (Z·Zᵀ)⁻¹. The covariance of vec Ξ is this ⊗ Σe. */
+  precision: Matrix;
+  /** Equations that were fitted: N. */
+  samples: number;
+}
+
+export function regressorCount({ inputs, outputs, past, feedthrough }: VarxShape): number {
+  return past * (inputs + outputs) + (feedthrough ? inputs : 0);
+}
+
+/** The place in φ(k) of a channel of z(k − lag), or −1 if it is not a regressor. */
+export function regressorIndex(shape: VarxShape, lag: number, channel: number): number {
+  const index = (shape.past - lag) * (shape.inputs + shape.outputs) + channel;
+  return lag >= 0 && lag <= shape.past && index < regressorCount(shape) ? index : -1;
+}
+
+/** H[i] = [Hᵢᵘ Hᵢʸ] for i = 0…p, the weights of z(k − i) in the prediction of y(k). Wan et al., eq. (6). */
+export function markovSequence(model: VarxModel): Matrix[] {
+  const { inputs, outputs, past, markovParameters } = model;
+  const width = inputs + outputs;
+  const padding = new Matrix(outputs, (past + 1) * width - markovParameters.columns);
+  const padded = sideBySide([markovParameters, padding]);
+  return Array.from({ length: past + 1 }, (_, lag) => slice(padded, 0, (past - lag) * width, outputs, width));
+}
+
+/**
+ * What a unit fault on a channel adds to the innovations 0…p samples later, one column per channel given.
+ * An output's channel means its sensor, Wan et al. eq. (31); an input's means its actuator, eq. (32).
+ */
+export function faultResponse(model: VarxModel, channels: readonly number[]): Matrix[] {
+  return markovSequence(model).map((H, lag) => {
+    const response = new Matrix(model.outputs, channels.length);
+    for (const [column, channel] of channels.entries()) {
+      const sensor = channel - model.inputs;
+      for (let row = 0; row < model.outputs; row++) {
+        const direct = lag === 0 && row === sensor ? 1 : 0;
+        response.set(row, column, sensor < 0 ? H.get(row, channel) : direct - H.get(row, channel));
+      }
+    }
+    return response;
+  });
+}

@@ -1,0 +1,97 @@
+import { InputError } from "../core/errors.js";
+import { kernelBinary } from "./kernels.generated.js";
+
+/**
+ * The SIMD kernels of kernels/dense.ts, where each is described. Matrices are row-major.
+ * An array argument is the `byteOffset` of an array in the same workspace; sizes and strides count doubles.
+ */
+export interface Kernels {
+  /** xᵀy */
+  dot(n: number, x: number, y: number): number;
+  /** y += alpha·x */
+  axpy(n: number, alpha: number, x: number, y: number): void;
+  /** y += alpha·A·x, with A m×k */
+  multiplyVector(m: number, k: number, alpha: number, A: number, stride: number, x: number, y: number): void;
+  /** y += alpha·Aᵀ·x, with A m×k */
+  combineRows(m: number, k: number, alpha: number, A: number, stride: number, x: number, y: number): void;
+  /** C += alpha·A·Bᵀ, with A m×k and B n×k */
+  multiplyTransposed(
+    m: number,
+    n: number,
+    k: number,
+    alpha: number,
+    A: number,
+    strideA: number,
+    B: number,
+    strideB: number,
+    C: number,
+    strideC: number,
+  ): void;
+  /** A = L·Lᵀ in place, in the lower triangle. Returns 0, or the 1-based column whose pivot was not positive. */
+  cholesky(n: number, A: number, stride: number): number;
+  /** Replaces each of the `count` rows x of X by L⁻¹x. */
+  solveLower(n: number, L: number, stride: number, X: number, count: number, strideX: number): void;
+  /** Replaces each of the `count` rows x of X by L⁻ᵀx. */
+  solveUpper(n: number, L: number, stride: number, X: number, count: number, strideX: number): void;
+}
+
+/** Named arrays that the kernels can reach. */
+export type Workspace<Name extends string> = Record<Name, Float64Array> & { kernels: Kernels };
+
+const PAGE_BYTES = 65_536;
+/** Offsets stay below 2³¹, so that they pass as plain integers. */
+const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
+/** A shared block above this size is not kept between calls. */
+const KEPT_BYTES = 64 * 2 ** 20;
+
+interface Block {
+  buffer: ArrayBuffer;
+  kernels: Kernels;
+}
+
+let compiled: WebAssembly.Module | undefined;
+let shared: Block | undefined;
+
+/** Each array starts on a cache line. */
+const padded = (doubles: number): number => Math.ceil(doubles / 8) * 64;
+
+function bytesFor(sizes: Record<string, number>): number {
+  return Object.values(sizes).reduce((sum, size) => sum + padded(size), 0);
+}
+
+function allocate(bytes: number): Block {
+  if (!(bytes <= MAX_BYTES)) {
+    throw new InputError(
+      `This needs ${Math.ceil(bytes / 2 ** 20)} MiB of working memory, and the limit is 2048 MiB. ` +
+        "Use fewer channels, a lower order or a shorter window.",
+    );
+  }
+  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(kernelBinary), (letter) => letter.charCodeAt(0)));
+  const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) + 1 });
+  const instance = new WebAssembly.Instance(compiled, { env: { memory } });
+  return { buffer: memory.buffer, kernels: { ...instance.exports } as unknown as Kernels };
+}
+
+function layOut<Name extends string>({ buffer, kernels }: Block, sizes: Record<Name, number>): Workspace<Name> {
+  let offset = 0;
+  const arrays = Object.entries<number>(sizes).map(([name, size]) => {
+    const array = new Float64Array(buffer, offset, size);
+    offset += padded(size);
+    return [name, array];
+  });
+  return Object.fromEntries([...arrays, ["kernels", kernels]]);
+}
+
+/** Zeroed arrays of the given lengths in a memory of their own, for something that runs per sample. */
+export function createWorkspace<Name extends string>(sizes: Record<Name, number>): Workspace<Name> {
+  return layOut(allocate(bytesFor(sizes)), sizes);
+}
+
+/** Zeroed arrays in one shared memory. They are valid only until the next call, so copy results out. */
+export function borrowWorkspace<Name extends string>(sizes: Record<Name, number>): Workspace<Name> {
+  const bytes = bytesFor(sizes);
+  if (bytes > KEPT_BYTES) return createWorkspace(sizes);
+  if (!shared || shared.buffer.byteLength < bytes) shared = allocate(Math.min(2 * bytes, KEPT_BYTES));
+  new Uint8Array(shared.buffer, 0, bytes).fill(0);
+  return layOut(shared, sizes);
+}

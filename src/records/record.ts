@@ -1,0 +1,32 @@
+/** When each row was sampled. Time is never modelled as a signal. */
+export interface TimeAxis {
+  /** The column's name. */
+  name: string;
+  /** "date": seconds since 1970. "seconds": elapsed time. "counter": steps of unknown length. */
+  kind: "date" | "seconds" | "counter";
+  values: Float64Array;
+  /** The stamps as they were written, where they were text. */
+  labels?: string[];
+}
+
+/** Named channels sampled together: a log, however it was stored. */
+export interface SignalRecord {
+  /** The file or other origin, for messages. */
+  source: string;
+  /** One name per channel, all different. Unnamed columns are c1, c2, … by their place in the file. */
+  names: string[];
+  /** One array per channel, `rows` long. A missing or bad value is NaN. */
+  columns: Float64Array[];
+  /** Each channel's 1-based column number in the file, where time and text columns count too. */
+  positions: number[];
+  rows: number;
+  /** The 1-based data row of the file that is this record's first. */
+  firstRow: number;
+  time?: TimeAxis;
+  /** Samples per second, if the file or the caller says. */
+  sampleRate?: number;
+  /** 0-based rows that do not continue the row before, because of a gap or a backward step in time. */
+  breaks: number[];
+  /** What a person should know about how the file was understood. */
+  warnings: string[];
+}

@@ -1,0 +1,62 @@
+import fc from "fast-check";
+import { CholeskyDecomposition, inverse, Matrix } from "ml-matrix";
+import { expect, test } from "vitest";
+import { cholesky, inversePositive, solveLower, solveUpper, tryCholesky } from "../../src/linalg/cholesky.js";
+import { flatten, symmetrized, tabulate } from "../../src/linalg/matrix.js";
+import { multiply } from "../../src/linalg/products.js";
+import { createWorkspace } from "../../src/linalg/workspace.js";
+import { Random } from "../../src/stats/random.js";
+import { expectClose } from "../support/close.js";
+
+const random = new Random(1);
+const normal = (rows, columns) => tabulate(rows, columns, () => random.normal());
+const size = fc.integer({ min: 1, max: 23 });
+
+test("products match ml-matrix at every shape", () => {
+  fc.assert(
+    fc.property(size, size, size, (m, k, n) => {
+      const [A, B] = [normal(m, k), normal(k, n)];
+      expectClose(multiply(A, B), A.mmul(B), 1e-13);
+    }),
+    { numRuns: 400 },
+  );
+});
+
+test("vector kernels match ml-matrix, follow a stride and write nothing past their end", () => {
+  fc.assert(
+    fc.property(size, size, (m, k) => {
+      const wide = normal(m, k + 3);
+      const A = wide.subMatrix(0, m - 1, 0, k - 1);
+      const [v, w] = [normal(k, 1), normal(m, 1)];
+      const { kernels, a, x, y, Ax, Aty } = createWorkspace({ a: m * (k + 3), x: k, y: m, Ax: m + 1, Aty: k + 1 });
+      flatten(wide, a);
+      flatten(v, x);
+      flatten(w, y);
+      kernels.multiplyVector(m, k, -2, a.byteOffset, k + 3, x.byteOffset, Ax.byteOffset);
+      kernels.combineRows(m, k, 3, a.byteOffset, k + 3, y.byteOffset, Aty.byteOffset);
+      kernels.axpy(k, 0.5, x.byteOffset, Aty.byteOffset);
+      expectClose(Ax, [...A.mmul(v).mul(-2).to1DArray(), 0], 1e-12);
+      expectClose(Aty, [...A.transpose().mmul(w).mul(3).add(Matrix.mul(v, 0.5)).to1DArray(), 0], 1e-12);
+      expectClose(kernels.dot(k, x.byteOffset, x.byteOffset), v.norm() ** 2, 1e-13);
+    }),
+    { numRuns: 300 },
+  );
+});
+
+test("the Cholesky factor and its solves match ml-matrix at every size up to 45", () => {
+  for (let n = 1; n <= 45; n++) {
+    const F = normal(n, n + 5);
+    const A = symmetrized(F.mmul(F.transpose()));
+    const L = new CholeskyDecomposition(A).lowerTriangularMatrix;
+    const B = normal(n, 1 + (n % 7));
+    expectClose(cholesky(A), L, 1e-12);
+    expectClose(solveLower(L, B), inverse(L).mmul(B), 1e-11);
+    expectClose(solveUpper(L, B), inverse(L).transpose().mmul(B), 1e-11);
+    expectClose(inversePositive(A), inverse(A), 1e-10);
+  }
+});
+
+test("an indefinite matrix, or one with NaN, has no factor", () => {
+  for (const last of [-1e-9, 0, NaN]) expect(tryCholesky(Matrix.diag([1, 2, 3, 4, 5, last]))).toBeUndefined();
+  expect(() => cholesky(Matrix.diag([1, -1]), "Q")).toThrow(/Q \(2×2\) is not positive definite/);
+});

@@ -1,0 +1,22 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const source = (path) => fileURLToPath(new URL(`src/${path}`, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^faultcone$/, replacement: source("index.ts") },
+      { find: /^faultcone\/(\w+)$/, replacement: source("$1/index.ts") },
+    ],
+  },
+  test: {
+    include: ["test/**/*.test.ts"],
+    // These need a browser, a broker or the registry: `npm run test:system`.
+    exclude: ["test/system/**"],
+    setupFiles: ["test/support/setup.ts"],
+    // Only a guard against hangs: no test measures time.
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+  },
+});
