@@ -1,3 +1,7 @@
+export * from "./api/horizon.js";
+export * from "./api/plants.js";
+export * from "./api/records.js";
+export * from "./api/vibration.js";
 export { ComputationError, InputError } from "./core/errors.js";
 export type { Control, Progress } from "./core/progress.js";
 export type { Suspect } from "./core/stage.js";

@@ -2,6 +2,15 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { ComputationError, InputError } from "../core/errors.js";
+import { addDemoCommand } from "./commands/demo.js";
+import { addDesignCommand } from "./commands/design.js";
+import { addExportCommand } from "./commands/export.js";
+import { addInspectCommand } from "./commands/inspect.js";
+import { addModesCommand } from "./commands/modes.js";
+import { addRunCommand } from "./commands/run.js";
+import { addSimulateCommand } from "./commands/simulate.js";
+import { addSolveCommand } from "./commands/solve.js";
+import { addTuneCommand } from "./commands/tune.js";
 import { addExamples } from "./flags.js";
 import { tell } from "./terminal.js";
 
@@ -14,6 +23,15 @@ function createProgram(): Command {
     .version(createRequire(import.meta.url)("../../package.json").version)
     .exitOverride();
   // Each command declares its flags here and imports its work only when it runs, so that --help stays quick.
+  addDesignCommand(program);
+  addRunCommand(program);
+  addTuneCommand(program);
+  addSimulateCommand(program);
+  addModesCommand(program);
+  addInspectCommand(program);
+  addSolveCommand(program);
+  addExportCommand(program);
+  addDemoCommand(program);
   return addExamples(
     program,
     "faultcone design healthy.csv --inputs valve --estimate level -o monitor.json",
