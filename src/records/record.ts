@@ -9,6 +9,15 @@ export interface TimeAxis {
   labels?: string[];
 }
 
+/** A column of the file that is not a channel. */
+export interface SkippedColumn {
+  name: string;
+  /** 1-based column number. */
+  position: number;
+  /** Continues "column 3 …", as in "holds text". */
+  reason: string;
+}
+
 /** Named channels sampled together: a log, however it was stored. */
 export interface SignalRecord {
   /** The file or other origin, for messages. */
@@ -19,6 +28,10 @@ export interface SignalRecord {
   columns: Float64Array[];
   /** Each channel's 1-based column number in the file, where time and text columns count too. */
   positions: number[];
+  /** Each channel's unit, or "", where the file gives any. */
+  units?: string[];
+  /** The time, text and empty columns. */
+  skipped?: SkippedColumn[];
   rows: number;
   /** The 1-based data row of the file that is this record's first. */
   firstRow: number;
@@ -29,4 +42,6 @@ export interface SignalRecord {
   breaks: number[];
   /** What a person should know about how the file was understood. */
   warnings: string[];
+  /** The rest of how it was understood: format, separator, header and so on. */
+  notes?: string[];
 }
