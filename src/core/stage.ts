@@ -38,8 +38,6 @@ export interface Detector extends Stage {
   suspects(): Suspect[];
   /** The name of the likeliest explanation alone, where that is quicker to find. */
   suspect?(): string | undefined;
-  /** Whether the latest sample lies outside the range of the healthy data. */
-  outOfRange?(): boolean;
   /** Estimates that come with each decision, such as changes of frequency. */
   readonly estimates?: EstimateSource & { names: readonly string[] };
 }

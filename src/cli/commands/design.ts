@@ -1,3 +1,21 @@
 import type { Command } from "commander";
+import { addDesignFlags } from "../design-flags.js";
+import { addExamples } from "../flags.js";
+import { addVibrationFlags } from "../vibration-flags.js";
 
-export function addDesignCommand(_program: Command): void {}
+export function addDesignCommand(program: Command): void {
+  const command = program
+    .command("design")
+    .description("design a monitor from healthy records or a plant model")
+    .argument("[healthy...]", "records of healthy operation")
+    .option("-o, --output <monitor.json>", "where to save the monitor (default: only print the summary)")
+    .option("--add-to <monitor.json>", "add the records to this monitor's healthy data, keeping its options")
+    .option("--json", "print the summary as one JSON object")
+    .action(async (paths, flags) => (await import("../actions/design.js")).design(paths, flags));
+  addExamples(
+    addVibrationFlags(addDesignFlags(command)),
+    "faultcone design healthy.csv -o monitor.json",
+    "faultcone design healthy.csv --inputs valve,pump --estimate level -o monitor.json",
+    "faultcone design --model plant.json --detector smoothed-glr -o monitor.json",
+  );
+}

@@ -1,0 +1,149 @@
+import { z } from "zod";
+import { LIMITS } from "../core/limits.js";
+import { matrixSchema, wholeNumber } from "../core/schema.js";
+import type { Stage } from "../core/stage.js";
+import { whitener } from "../linalg/cholesky.js";
+import { checkedMatrix, flatten, type Matrix, sideBySide, slice, tabulate } from "../linalg/matrix.js";
+import { multiply } from "../linalg/products.js";
+import { createWorkspace, type Workspace } from "../linalg/workspace.js";
+import { regressorCount, type VarxModel } from "./varx-model.js";
+
+/** A VARX model as it runs: it turns w(k) = [z(k−p); …; z(k)] into a white innovation. */
+export const innovationFilterSchema = z.object({
+  past: wholeNumber(0, LIMITS.past),
+  /** Σe^(−1/2)·[−Ξ I], so that the whitened innovation is this times w(k). */
+  whitening: matrixSchema,
+  /** V with Vᵀ·V = (Z·Zᵀ)⁻¹, acting on the regressors, which are the start of w(k). Absent if the model is taken as exact. */
+  leverage: matrixSchema.optional(),
+});
+
+export type InnovationFilter = z.infer<typeof innovationFilterSchema>;
+
+/** Σe^(−1/2), lower triangular. */
+export function innovationWhitener(model: VarxModel): Matrix {
+  return whitener(model.innovationCovariance, "The innovation covariance");
+}
+
+export function innovationFilter(model: VarxModel, leverage?: Matrix): InnovationFilter {
+  const { outputs, past, inputs, markovParameters } = model;
+  const rest = (past + 1) * (inputs + outputs) - regressorCount(model);
+  const current = tabulate(outputs, rest, (i, j) => (j === rest - outputs + i ? 1 : 0));
+  const whitening = multiply(innovationWhitener(model), sideBySide([markovParameters.clone().neg(), current]));
+  return { past, whitening: whitening.to2DArray(), leverage: leverage?.to2DArray() };
+}
+
+/** What a unit fault on each of these channels adds to the whitened innovation 0…p samples later. */
+export function whitenedResponse(filter: InnovationFilter, inputs: number, channels: readonly number[]): Matrix[] {
+  const { past, whitening } = filter;
+  const width = inputs + whitening.length;
+  // A sensor fault is in the record but not in the plant; an actuator fault is in the plant but not in the record.
+  return Array.from({ length: past + 1 }, (_, lag) =>
+    tabulate(whitening.length, channels.length, (i, j) => {
+      return (channels[j] < inputs ? -1 : 1) * whitening[i][(past - lag) * width + channels[j]];
+    }),
+  );
+}
+
+type Arrays = "gain" | "V" | "history" | "innovations" | "regressors" | "covariance" | "filled" | "factor" | "white";
+
+/**
+ * The last L whitened innovations, each computed with its whole past, and their covariance
+ *
+ *   S ⊗ I,  S = I + Z_olᵀ·(Z·Zᵀ)⁻¹·Z_ol      Dong et al. (2012), eq. (38).
+ *
+ * S slides: each sample adds one row. Everything is kept oldest first, so results do not depend on when a run began.
+ */
+export class InnovationWindow implements Stage {
+  readonly state: readonly Float64Array[];
+  readonly memory: Workspace<Arrays>;
+  private readonly width: number;
+  /** Rows and columns of V. */
+  private readonly rank: number;
+  private readonly regressors: number;
+
+  constructor(
+    private readonly filter: InnovationFilter,
+    inputs: number,
+    readonly outputs: number,
+    readonly length: number,
+  ) {
+    this.width = (filter.past + 1) * (inputs + outputs);
+    const gain = checkedMatrix(filter.whitening, "whitening", outputs, this.width);
+    const V = checkedMatrix(filter.leverage ?? [], "leverage");
+    [this.rank, this.regressors] = [V.rows, Math.min(V.columns, this.width)];
+    const square = this.rank > 0 ? length * length : 0;
+    this.memory = createWorkspace({
+      gain: outputs * this.width,
+      V: this.rank * this.regressors,
+      history: this.width,
+      innovations: length * outputs,
+      regressors: length * this.rank,
+      covariance: square,
+      filled: 1,
+      factor: square,
+      white: outputs * length,
+    });
+    flatten(gain, this.memory.gain);
+    flatten(checkedMatrix(slice(V, 0, 0, V.rows, V.columns), "leverage", this.rank, this.regressors), this.memory.V);
+    const { history, innovations, regressors, covariance, filled } = this.memory;
+    this.state = [history, innovations, regressors, covariance, filled];
+  }
+
+  /** Innovations in the window, up to its length. */
+  get count(): number {
+    return Math.max(0, this.memory.filled[0] - this.filter.past);
+  }
+
+  get full(): boolean {
+    return this.count === this.length;
+  }
+
+  /** φᵀ(Z·Zᵀ)⁻¹φ for the latest regressor: how far it lies from the data that the model was fitted to. */
+  get leverage(): number {
+    return this.rank > 0 ? this.memory.covariance[this.length * this.length - 1] - 1 : 0;
+  }
+
+  push(sample: Float64Array): void {
+    const { kernels, gain, V, history, innovations, regressors, covariance, filled } = this.memory;
+    const { width, outputs, length, rank } = this;
+    history.copyWithin(0, sample.length);
+    for (let i = 0, j = width - sample.length; j < width; i++, j++) history[j] = sample[i];
+    if (!this.full) filled[0]++;
+
+    kernels.multiplyVector(outputs, width, 1, gain.byteOffset, width, history.byteOffset, slide(innovations, outputs));
+    if (rank === 0) return;
+    const v = slide(regressors, rank);
+    kernels.multiplyVector(rank, this.regressors, 1, V.byteOffset, this.regressors, history.byteOffset, v);
+    covariance.copyWithin(0, length + 1);
+    const lastRow = length * (length - 1);
+    for (let i = 0; i < length; i++) covariance[lastRow + i] = i === length - 1 ? 1 : 0;
+    kernels.multiplyVector(length, rank, 1, regressors.byteOffset, rank, v, covariance.byteOffset + 8 * lastRow);
+  }
+
+  interrupt(): void {
+    this.memory.filled[0] = 0;
+  }
+
+  /**
+   * Fills `factor` with the Cholesky factor of S and `white` with the innovations, a row per output, made white
+   * in time by it. Returns false if rounding has made S indefinite.
+   */
+  decorrelate(): boolean {
+    const { kernels, innovations, covariance, factor, white } = this.memory;
+    const { outputs, length } = this;
+    for (let t = 0; t < length; t++)
+      for (let i = 0; i < outputs; i++) white[i * length + t] = innovations[t * outputs + i];
+    if (this.rank === 0) return true;
+    factor.set(covariance);
+    if (kernels.cholesky(length, factor.byteOffset, length) !== 0) return false;
+    kernels.solveLower(length, factor.byteOffset, length, white.byteOffset, outputs, length);
+    return true;
+  }
+}
+
+/** Drops the oldest `size` entries, zeroes the room at the end and returns its address. */
+function slide(window: Float64Array, size: number): number {
+  window.copyWithin(0, size);
+  for (let i = window.length - size; i < window.length; i++) window[i] = 0;
+  return window.byteOffset + 8 * (window.length - size);
+}

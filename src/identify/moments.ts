@@ -1,0 +1,118 @@
+import { Matrix, tabulate } from "../linalg/matrix.js";
+import { borrowWorkspace } from "../linalg/workspace.js";
+
+/** Consecutive good samples, as one array per channel. */
+export type Run = readonly Float64Array[];
+
+/** Samples are used as (value − offset) / scale. */
+export interface Scaling {
+  offset: number[];
+  scale: number[];
+}
+
+/**
+ * Sums over k of w(k) = [z(k−p); …; z(k)] and of w(k)·w(k)ᵀ: all that least squares needs from a record.
+ * They add across records, and their size does not depend on a record's length.
+ */
+export interface Moments {
+  channels: number;
+  past: number;
+  count: number;
+  sums: number[];
+  products: Matrix;
+}
+
+/** Samples scaled and multiplied at a time: few enough to stay in cache. */
+const CHUNK = 500;
+
+export function unscaled(channels: number): Scaling {
+  return { offset: Array(channels).fill(0), scale: Array(channels).fill(1) };
+}
+
+/** Σ z(k)·z(k−lag)ᵀ over k = p…N−1, one n×n block per lag, followed by Σ z(k). */
+function laggedSums(run: Run, past: number, { offset, scale }: Scaling): Float64Array {
+  const [n, length, stride] = [run.length, run[0].length, CHUNK + past];
+  const { kernels, z, sums } = borrowWorkspace({ z: n * stride, sums: (past + 1) * n * n + n });
+  for (let start = past; start < length; start += CHUNK) {
+    const count = Math.min(CHUNK, length - start);
+    for (let c = 0; c < n; c++) {
+      const [column, shift, gain, row] = [run[c], offset[c], 1 / scale[c], c * stride + past];
+      let sum = 0;
+      for (let t = -past; t < 0; t++) z[row + t] = (column[start + t] - shift) * gain;
+      for (let t = 0; t < count; t++) sum += z[row + t] = (column[start + t] - shift) * gain;
+      sums[(past + 1) * n * n + c] += sum;
+    }
+    const now = z.byteOffset + 8 * past;
+    for (let lag = 0; lag <= past; lag++) {
+      const block = sums.byteOffset + 8 * lag * n * n;
+      kernels.multiplyTransposed(n, n, count, 1, now, stride, now - 8 * lag, stride, block, n);
+    }
+  }
+  return sums.slice();
+}
+
+/**
+ * The moments of some runs. Only the last block row takes a pass over the data. Every other block is its
+ * lower right neighbour, summed one sample earlier: one product enters at the start and one leaves at the end.
+ */
+export function laggedMoments(runs: readonly Run[], past: number, scaling: Scaling): Moments {
+  const n = scaling.offset.length;
+  const size = (past + 1) * n;
+  const products = new Float64Array(size * size);
+  const sums = new Float64Array(size);
+  const one = { products: new Float64Array(size * size), sums: new Float64Array(size) };
+  let count = 0;
+  for (const run of runs.filter((candidate) => candidate[0].length > past)) {
+    const length = run[0].length;
+    const lagged = laggedSums(run, past, scaling);
+    const stackedFrom = (start: number): Float64Array =>
+      Float64Array.from({ length: past * n }, (_, i) => {
+        return (run[i % n][start + Math.floor(i / n)] - scaling.offset[i % n]) / scaling.scale[i % n];
+      });
+    const [head, tail] = [stackedFrom(0), stackedFrom(length - past)];
+    for (let i = size - 1; i >= 0; i--) {
+      const newest = i >= past * n;
+      one.sums[i] = newest ? lagged[(past + 1) * n * n + (i % n)] : one.sums[i + n] + head[i] - tail[i];
+      sums[i] += one.sums[i];
+      for (let j = 0; j <= i; j++) {
+        one.products[i * size + j] = newest
+          ? lagged[((past - Math.floor(j / n)) * n + (i % n)) * n + (j % n)]
+          : one.products[(i + n) * size + j + n] + head[i] * head[j] - tail[i] * tail[j];
+        products[i * size + j] += one.products[i * size + j];
+      }
+    }
+    count += length - past;
+  }
+  const symmetric = tabulate(size, size, (i, j) => products[Math.max(i, j) * size + Math.min(i, j)]);
+  return { channels: n, past, count, sums: Array.from(sums), products: symmetric };
+}
+
+/** a + sign·b: the moments of two records together, or of one without a part of it. */
+export function combineMoments(a: Moments, b: Moments, sign: 1 | -1 = 1): Moments {
+  return {
+    ...a,
+    count: a.count + sign * b.count,
+    sums: a.sums.map((sum, i) => sum + sign * b.sums[i]),
+    products: sign > 0 ? Matrix.add(a.products, b.products) : Matrix.sub(a.products, b.products),
+  };
+}
+
+/** The moments of the same samples k for a lower order. */
+export function truncateMoments(moments: Moments, past: number): Moments {
+  const [skip, size] = [(moments.past - past) * moments.channels, (past + 1) * moments.channels];
+  const products = tabulate(size, size, (i, j) => moments.products.get(skip + i, skip + j));
+  return { ...moments, past, sums: moments.sums.slice(skip), products };
+}
+
+/** The moments after each channel is changed once more, to (value − offset) / scale. */
+export function rescaleMoments(moments: Moments, { offset, scale }: Scaling): Moments {
+  const { channels: n, count, sums, products } = moments;
+  return {
+    ...moments,
+    sums: sums.map((sum, i) => (sum - count * offset[i % n]) / scale[i % n]),
+    products: tabulate(sums.length, sums.length, (i, j) => {
+      const [a, b] = [offset[i % n], offset[j % n]];
+      return (products.get(i, j) - a * sums[j] - b * sums[i] + count * a * b) / (scale[i % n] * scale[j % n]);
+    }),
+  };
+}

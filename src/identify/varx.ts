@@ -1,0 +1,86 @@
+import { InputError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
+import { cholesky, solveLower, tryCholesky } from "../linalg/cholesky.js";
+import { identity, Matrix, slice, symmetrized } from "../linalg/matrix.js";
+import { gram, multiply } from "../linalg/products.js";
+import { dependentChannel, poorlyExcitedInputs } from "./excitation.js";
+import { laggedMoments, type Moments, type Run, unscaled } from "./moments.js";
+import { regressorCount, type VarxModel, type VarxShape } from "./varx-model.js";
+
+/** Refuses a model that is too large to fit, or that has more unknowns than `equations` can determine. */
+export function requireIdentifiable(shape: VarxShape, equations: number, source: string): void {
+  const regressors = regressorCount(shape);
+  const channels = shape.inputs + shape.outputs;
+  if (regressors > LIMITS.regressors) {
+    throw new InputError(
+      `--past ${shape.past} on ${channels} channels makes ${regressors} regressors, and the limit is ` +
+        `${LIMITS.regressors}. Lower --past or use fewer channels.`,
+    );
+  }
+  const needed = regressors + shape.outputs + 1;
+  if (equations < needed) {
+    throw new InputError(
+      `${source} is too short: order ${shape.past} on ${channels} channels needs at least ${needed + shape.past} ` +
+        `good rows in a row, and it gives ${equations} usable ${equations === 1 ? "equation" : "equations"}. ` +
+        "Use a longer record, fewer channels or a lower --past.",
+    );
+  }
+}
+
+/**
+ * Least squares from the moments, Ξ = Y·Zᵀ·(Z·Zᵀ + diag(penalty))⁻¹: Dong et al. (2012), eq. (16) and (18),
+ * when there is no penalty. With one, `precision` is that of the posterior and Σe includes the penalty's cost.
+ */
+export function fitVarx(moments: Moments, shape: VarxShape, penalty: readonly number[] = []): VarxModel {
+  const { outputs } = shape;
+  const regressors = regressorCount(shape);
+  const first = moments.products.rows - outputs;
+  const ZZ = slice(moments.products, 0, 0, regressors, regressors);
+  for (const [i, weight] of penalty.entries()) ZZ.set(i, i, ZZ.get(i, i) + weight);
+  const W = solveLower(cholesky(ZZ, "The regressors' Gram matrix"), identity(regressors));
+  const explained = multiply(W, slice(moments.products, 0, first, regressors, outputs)).transpose();
+  const precision = gram(W.transpose());
+  const fitted = regressors - penalty.reduce((sum, weight, i) => sum + weight * precision.get(i, i), 0);
+  const residual = Matrix.sub(slice(moments.products, first, first, outputs, outputs), gram(explained));
+  return {
+    inputs: shape.inputs,
+    outputs,
+    past: shape.past,
+    feedthrough: shape.feedthrough,
+    markovParameters: multiply(explained, W),
+    innovationCovariance: symmetrized(residual).div(moments.count - fitted),
+    precision,
+    samples: moments.count,
+  };
+}
+
+/** The plain least-squares model of the papers, or an error that says why the data cannot give one. */
+export function fitTextbookVarx(
+  moments: Moments,
+  shape: VarxShape,
+  names: readonly string[],
+  source: string,
+): VarxModel {
+  requireIdentifiable(shape, moments.count, source);
+  const problem = poorlyExcitedInputs(moments, shape, names)[0] ?? dependentChannel(moments, shape, names);
+  if (problem) throw new InputError(`${source}: ${problem}`);
+  const model = fitVarx(moments, shape);
+  if (!tryCholesky(model.innovationCovariance)) {
+    throw new InputError(
+      `${source}: an output is predicted exactly, so its noise cannot be measured. Leave out computed channels with --ignore.`,
+    );
+  }
+  return model;
+}
+
+/** Identifies from unbroken runs of samples [inputs, outputs], as they are: no offset, scaling or regularisation. */
+export function identifyVarx(
+  runs: readonly Run[],
+  shape: VarxShape,
+  names: readonly string[] = Array.from({ length: shape.inputs + shape.outputs }, (_, i) => `c${i + 1}`),
+  source = "The record",
+): VarxModel {
+  const equations = runs.reduce((sum, run) => sum + Math.max(0, run[0].length - shape.past), 0);
+  requireIdentifiable(shape, equations, source);
+  return fitTextbookVarx(laggedMoments(runs, shape.past, unscaled(names.length)), shape, names, source);
+}

@@ -1,0 +1,109 @@
+import { InputError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
+import { brief } from "../core/text.js";
+import type { Run } from "../identify/moments.js";
+import { type RecordLike, recordFrom } from "../records/arrays.js";
+import type { SignalRecord } from "../records/record.js";
+import { pickChannels, selectChannels } from "../records/select.js";
+import type { ChannelFault } from "./horizon/design.js";
+import type { CommonSettings } from "./options.js";
+
+/** Healthy records cut down to a monitor's channels: inputs, then outputs. */
+export interface HealthyData {
+  inputs: string[];
+  outputs: string[];
+  /** Inputs, then outputs. */
+  names: string[];
+  records: SignalRecord[];
+  /** The records' names, for messages. */
+  source: string;
+  sampleTime?: number;
+  /** The faults named by `estimate`. */
+  faults: ChannelFault[];
+}
+
+/** Sample rates further apart than this share describe different dynamics. */
+const RATE_TOLERANCE = 0.05;
+
+/** One record or several, in any accepted form. A list whose first item is a row of numbers is one record. */
+export function recordsFrom(data: RecordLike | readonly RecordLike[]): SignalRecord[] {
+  const first = Array.isArray(data) ? data[0] : undefined;
+  const isRow =
+    ArrayBuffer.isView(first) || (Array.isArray(first) && (typeof first[0] !== "object" || first[0] === null));
+  const several = typeof first === "object" && first !== null && !isRow;
+  return several ? (data as RecordLike[]).map((item) => recordFrom(item)) : [recordFrom(data as RecordLike)];
+}
+
+/** The time between samples that the records agree on, if any of them knows it. */
+export function commonSampleTime(records: readonly SignalRecord[], known?: number): number | undefined {
+  let sampleTime = known;
+  for (const { source, sampleRate } of records) {
+    if (sampleRate === undefined) continue;
+    sampleTime ??= 1 / sampleRate;
+    if (Math.abs(sampleRate * sampleTime - 1) > RATE_TOLERANCE) {
+      throw new InputError(
+        `${source} is sampled every ${brief(1 / sampleRate)} s, but the other healthy data every ${brief(sampleTime)} s. ` +
+          "Resample it, or design separate monitors.",
+      );
+    }
+  }
+  return sampleTime;
+}
+
+/** Applies `inputs`, `outputs`, `ignore` and `estimate` to the first record, and finds those channels in the others. */
+export function assignChannels(records: readonly SignalRecord[], settings: CommonSettings): HealthyData {
+  const [first] = records;
+  const named = (spec: CommonSettings["inputs"]): string[] =>
+    spec === undefined ? [] : selectChannels(first, spec).map((index) => first.names[index]);
+  const skipped = (item: string | number): boolean =>
+    !!first.skipped?.some(({ name, position }) => name === item || String(position) === String(item).trim());
+  const ignore = typeof settings.ignore === "string" ? settings.ignore.split(",") : (settings.ignore ?? []);
+  const stillChannels = ignore.filter((item) => !skipped(item));
+  const ignored = named(typeof settings.ignore === "string" ? stillChannels.join(",") : stillChannels);
+  const inputs = named(settings.inputs).filter((name) => !ignored.includes(name));
+  const wanted =
+    settings.outputs === undefined ? first.names.filter((name) => !inputs.includes(name)) : named(settings.outputs);
+  const outputs = wanted.filter((name) => !ignored.includes(name));
+  const both = outputs.find((name) => inputs.includes(name));
+  if (both) throw new InputError(`${first.source}: "${both}" is named as both an input and an output. Choose one.`);
+  if (outputs.length === 0) {
+    throw new InputError(`${first.source}: no channel is left as an output. Name one with --outputs, or ignore fewer.`);
+  }
+  const names = [...inputs, ...outputs];
+  if (names.length > LIMITS.channels) {
+    throw new InputError(
+      `${first.source} gives ${names.length} channels, and the limit is ${LIMITS.channels}. ` +
+        "If each row is a channel, use --transpose; otherwise choose some with --outputs.",
+    );
+  }
+  const faults = named(settings.estimate).map((name) => {
+    if (names.includes(name)) return { name, channel: names.indexOf(name) };
+    throw new InputError(`--estimate names "${name}", which is neither an input nor an output. Add it to one of them.`);
+  });
+  return {
+    inputs,
+    outputs,
+    names,
+    faults,
+    records: records.map((record) => pickChannels(record, names)),
+    source: records.map((record) => record.source).join(", "),
+    sampleTime: commonSampleTime(records),
+  };
+}
+
+/** The stretches of a record that have no missing value and no gap. They share the record's memory. */
+export function unbrokenRuns({ columns, rows, breaks }: SignalRecord): Run[] {
+  const [GOOD, FIRST, BAD] = [0, 1, 2];
+  const marks = new Uint8Array(rows + 1);
+  for (const row of breaks) marks[row] = FIRST;
+  for (const column of columns)
+    for (let row = 0; row < rows; row++) if (!Number.isFinite(column[row])) marks[row] = BAD;
+  marks[rows] = BAD;
+  const runs: Run[] = [];
+  for (let row = 0, start = 0; row <= rows; row++) {
+    if (marks[row] === GOOD) continue;
+    if (row > start) runs.push(columns.map((column) => column.subarray(start, row)));
+    start = marks[row] === BAD ? row + 1 : row;
+  }
+  return runs;
+}

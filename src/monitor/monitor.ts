@@ -1,0 +1,192 @@
+import { InputError } from "../core/errors.js";
+import type { Suspect } from "../core/stage.js";
+import { listed } from "../core/text.js";
+import { type RecordLike, recordFrom } from "../records/arrays.js";
+import type { SignalRecord } from "../records/record.js";
+import { pickChannels } from "../records/select.js";
+import { type MonitorContent, type MonitorFile, parseMonitorFile, toMonitorFile } from "./file.js";
+import { type RunResult, runRecord } from "./run.js";
+import { type MonitorState, restoreState, saveState } from "./state.js";
+import { Stepper } from "./stepper.js";
+import type { DesignSummary } from "./summary.js";
+
+/** A reading. Null, undefined and anything not finite count as missing. */
+type Reading = number | null | undefined;
+
+/** One sample: an array in the order of `monitor.channels`, or readings by channel name. */
+export type Sample = ArrayLike<Reading> | Readonly<Record<string, Reading>>;
+
+/** What is known at one sample. What is not known yet is undefined. */
+export interface StepResult {
+  /** 1 for the first sample taken. */
+  sample: number;
+  statistic?: number;
+  threshold?: number;
+  alarm?: boolean;
+  /** The likeliest explanation of an alarm. */
+  suspect?: string;
+  /** By fault name: its size `monitor.delay` samples ago, and that estimate's standard deviation. */
+  estimates: Record<string, { estimate: number; sd: number }>;
+  /** Whether the sample lies outside the range of the healthy data. */
+  outOfRange?: boolean;
+  /** Whether a bad sample or a gap touched this result. */
+  badData: boolean;
+}
+
+const known = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
+const flag = (value: number): boolean | undefined => (Number.isNaN(value) ? undefined : value === 1);
+
+/** Solved gains that turn each new sample into an alarm, a suspect and a fault estimate. */
+export class Monitor {
+  private taken = 0;
+  private readonly values: Float64Array;
+  private readonly fresh: readonly Float64Array[];
+
+  /** `batch` serves `run`, so that a whole record never disturbs the live stream. */
+  private constructor(
+    private readonly live: Stepper,
+    private readonly batch: Stepper,
+  ) {
+    this.values = new Float64Array(live.channels.length);
+    this.fresh = live.state.map((array) => array.slice());
+  }
+
+  /** @internal Use `designMonitor` or `loadMonitor`. */
+  static async open(file: MonitorFile, source?: string): Promise<Monitor> {
+    return new Monitor(await Stepper.create(file, source), await Stepper.create(file, source));
+  }
+
+  /** The order of a sample given as an array: inputs, then outputs. */
+  get channels(): readonly string[] {
+    return this.live.channels;
+  }
+
+  /** The faults that are estimated. */
+  get faults(): readonly string[] {
+    return this.live.faults;
+  }
+
+  /** Samples by which the estimates lag. */
+  get delay(): number {
+    return this.live.file.estimator?.delay ?? 0;
+  }
+
+  /** What the design found, its warnings and the solver's evidence. */
+  get summary(): DesignSummary {
+    return this.live.file.summary;
+  }
+
+  /** Takes the next sample of a live stream. A block detector has a statistic only at the end of each block. */
+  step(sample: Sample): StepResult {
+    const { live } = this;
+    const due = live.step(this.read(sample));
+    const result: StepResult = {
+      sample: ++this.taken,
+      threshold: known(live.threshold),
+      estimates: {},
+      badData: false,
+    };
+    if (!due) return result;
+    const estimates = live.faults.map((name, i) => [name, { estimate: live.estimate[i], sd: live.sd[i] }] as const);
+    result.statistic = known(live.statistic);
+    result.alarm = flag(live.alarm);
+    result.suspect = live.suspect || undefined;
+    result.estimates = Object.fromEntries(estimates.filter(([, { estimate }]) => !Number.isNaN(estimate)));
+    result.outOfRange = flag(live.outOfRange);
+    result.badData = live.badData === 1;
+    return result;
+  }
+
+  /** The explanations of the latest `step`, likeliest first, each with those that cannot be told from it. */
+  suspects(): Suspect[] {
+    return this.live.suspects();
+  }
+
+  /** Tells the monitor that the next `step` does not follow the last one in time. */
+  markGap(): void {
+    this.live.interrupt();
+  }
+
+  /** Forgets every `step` so far. */
+  reset(): void {
+    this.rewind(this.live);
+    this.live.statistic = NaN;
+    this.taken = 0;
+  }
+
+  /**
+   * Runs over a whole record from a fresh start. Channels are found by name. Plain rows are in the order of
+   * `channels`, unless the monitor was itself designed on plain rows: then they are laid out as those were.
+   */
+  run(data: RecordLike): RunResult {
+    this.rewind(this.batch);
+    return runRecord(this.batch, this.channelsOf(data));
+  }
+
+  /** Where the live stream has got to, as plain JSON. */
+  saveState(): MonitorState {
+    return saveState(this.live, { sample: this.taken });
+  }
+
+  /** Continues exactly from a `saveState` of the same monitor, given as that object or as its JSON text. */
+  restoreState(state: unknown): void {
+    this.taken = restoreState(this.live, state).sample;
+    this.live.statistic = NaN;
+  }
+
+  /** The monitor file's content, so that `JSON.stringify(monitor)` saves it. */
+  toJSON(): MonitorFile {
+    return this.live.file;
+  }
+
+  private rewind(stepper: Stepper): void {
+    for (const [i, array] of this.fresh.entries()) stepper.state[i].set(array);
+  }
+
+  private channelsOf(data: RecordLike): SignalRecord {
+    const record = recordFrom(data);
+    const positional = Array.isArray(data) && !this.channels.every((name) => record.names.includes(name));
+    if (!positional) return pickChannels(record, this.channels);
+    this.requireWidth(record.names.length);
+    return record;
+  }
+
+  private requireWidth(width: number): void {
+    if (width === this.channels.length) return;
+    throw new InputError(
+      `A sample has ${width} values, but the monitor needs ${this.channels.length}, in this order: ${listed(this.channels)}.`,
+    );
+  }
+
+  private read(sample: Sample): Float64Array {
+    const { channels, values } = this;
+    if (typeof sample !== "object" || sample === null) {
+      throw new InputError(`A sample must be an array, or an object with ${listed(channels)}.`);
+    }
+    const isList = Array.isArray(sample) || ArrayBuffer.isView(sample);
+    if (isList) this.requireWidth((sample as ArrayLike<Reading>).length);
+    for (let i = 0; i < values.length; i++) {
+      const key = isList ? i : channels[i];
+      if (!isList && !(key in sample))
+        throw new InputError(`The sample has no "${key}". Give null for a missing reading.`);
+      const value = (sample as Record<string, unknown>)[key] ?? NaN;
+      if (typeof value !== "number") {
+        throw new InputError(
+          `"${channels[i]}" in the sample is of type ${typeof value}, not a number. Convert it first.`,
+        );
+      }
+      values[i] = value;
+    }
+    return values;
+  }
+}
+
+/** Opens a saved monitor, given as JSON text or already parsed. `source` names it in errors. */
+export async function loadMonitor(stored: unknown, source = "The monitor"): Promise<Monitor> {
+  return Monitor.open(parseMonitorFile(stored, source), source);
+}
+
+/** A new design, taken through its stored form so that it runs exactly as it will after saving. */
+export async function monitorOf(content: MonitorContent): Promise<Monitor> {
+  return loadMonitor(JSON.stringify(toMonitorFile(content)), "The new monitor");
+}

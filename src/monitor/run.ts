@@ -1,0 +1,67 @@
+import type { SignalRecord } from "../records/record.js";
+import { type Episode, EpisodeTracker } from "./episodes.js";
+import type { Stepper } from "./stepper.js";
+
+/** Results for a whole record, a column each: one entry per sample, or per block. What is not known is NaN. */
+export interface RunResult {
+  /** The 1-based row in the file. */
+  sample: Float64Array;
+  /** The record's time, if it has one. */
+  time?: Float64Array;
+  statistic: Float64Array;
+  threshold: number;
+  /** 1 or 0. */
+  alarm: Float64Array;
+  /** Empty without an alarm. */
+  suspect: string[];
+  /** By fault name: its size `monitor.delay` samples earlier, and that estimate's standard deviation. */
+  estimates: Record<string, { estimate: Float64Array; sd: Float64Array }>;
+  /** 1 where the sample lies outside the range of the healthy data. */
+  outOfRange: Float64Array;
+  /** 1 where a bad sample or a gap touched the row. */
+  badData: Float64Array;
+  episodes: Episode[];
+}
+
+/** Steps through a record that holds the stepper's channels, in order. */
+export function runRecord(stepper: Stepper, record: SignalRecord): RunResult {
+  const length = Math.floor(record.rows / stepper.block);
+  const column = (): Float64Array => new Float64Array(length);
+  const estimates = stepper.faults.map(() => ({ estimate: column(), sd: column() }));
+  const result: RunResult = {
+    sample: column(),
+    time: record.time && column(),
+    statistic: column(),
+    threshold: stepper.threshold,
+    alarm: column(),
+    suspect: Array(length).fill(""),
+    estimates: Object.fromEntries(stepper.faults.map((name, i) => [name, estimates[i]])),
+    outOfRange: column(),
+    badData: column(),
+    episodes: [],
+  };
+  const tracker = new EpisodeTracker(stepper);
+  const breaks = new Set(record.breaks);
+  const values = new Float64Array(record.columns.length);
+  for (let row = 0, k = 0; row < record.rows; row++) {
+    if (breaks.has(row)) stepper.interrupt();
+    for (let i = 0; i < values.length; i++) values[i] = record.columns[i][row];
+    if (!stepper.step(values)) continue;
+    result.sample[k] = record.firstRow + row;
+    if (result.time && record.time) result.time[k] = record.time.values[row];
+    result.statistic[k] = stepper.statistic;
+    result.alarm[k] = stepper.alarm;
+    result.suspect[k] = stepper.suspect;
+    result.outOfRange[k] = stepper.outOfRange;
+    result.badData[k] = stepper.badData;
+    for (let i = 0; i < estimates.length; i++) {
+      estimates[i].estimate[k] = stepper.estimate[i];
+      estimates[i].sd[k] = stepper.sd[i];
+    }
+    const ended = tracker.observe(result.sample[k++]);
+    if (ended) result.episodes.push(ended);
+  }
+  const last = tracker.finish();
+  if (last) result.episodes.push(last);
+  return result;
+}

@@ -1,0 +1,175 @@
+import { InputError } from "../core/errors.js";
+import type { Detector, Estimator, Suspect } from "../core/stage.js";
+import { unscaled } from "../identify/moments.js";
+import { checkedMatrix, flatten } from "../linalg/matrix.js";
+import type { MonitorFile } from "./file.js";
+import { createDetector, createEstimator } from "./stages.js";
+
+/** Scaled values past this would overflow when squared; like NaN, they are a logger's way to say "no reading". */
+const LARGEST_SAMPLE = 1e100;
+
+/** Places in `Stepper.counters`. */
+const [IN_BLOCK, LATCHED, STREAK, TOUCHED] = [0, 1, 2, 3];
+
+/**
+ * The one streaming loop: scaling, bad samples, the detector with its on/off delay, and the estimator.
+ * Results are fields that each step overwrites, so nothing is allocated per sample. What is not known is NaN.
+ */
+export class Stepper {
+  /** The order of a sample: inputs, then outputs. */
+  readonly channels: readonly string[];
+  /** The names of `estimate` and `sd`. */
+  readonly faults: readonly string[];
+  readonly threshold: number;
+  /** Samples per row of results. */
+  readonly block: number;
+  /** Everything that changes while running. */
+  readonly state: readonly Float64Array[];
+
+  statistic = NaN;
+  /** 1, 0 or NaN. */
+  alarm = NaN;
+  /** Empty without an alarm. */
+  suspect = "";
+  readonly estimate: Float64Array;
+  readonly sd: Float64Array;
+  /** 1 if the sample is outside the range of the healthy data, 0 if not; NaN for a design that had no such data. */
+  outOfRange = NaN;
+  /** 1 if a bad sample or a gap touched this row, else 0. */
+  badData = 0;
+
+  private readonly sample: Float64Array;
+  private readonly offset: Float64Array;
+  private readonly scale: Float64Array;
+  private readonly range: Float64Array | undefined;
+  private readonly counters = new Float64Array(4);
+  /** The detector's own estimates follow the estimator's. */
+  private readonly detectorEstimate: Float64Array;
+  private readonly detectorSd: Float64Array;
+
+  private constructor(
+    readonly file: MonitorFile,
+    private readonly detector: Detector | undefined,
+    private readonly estimator: Estimator | undefined,
+  ) {
+    this.channels = [...file.inputs, ...file.outputs];
+    const [size, estimated] = [this.channels.length, file.estimator?.faults ?? []];
+    const { offset, scale } = file.scaling ?? unscaled(size);
+    checkedMatrix([offset, scale], "scaling", 2, size);
+    if (file.estimator) checkedMatrix([file.estimator.units, file.estimator.calibration], "units", 2, estimated.length);
+    this.range = file.range && flatten(checkedMatrix(file.range.whitening, "range", size, size));
+    this.faults = [...estimated, ...(detector?.estimates?.names ?? [])];
+    this.threshold = file.detector?.threshold ?? NaN;
+    this.block = file.detector?.block ?? 1;
+    this.sample = new Float64Array(size);
+    this.offset = Float64Array.from(offset);
+    this.scale = Float64Array.from(scale);
+    this.estimate = new Float64Array(this.faults.length).fill(NaN);
+    this.sd = new Float64Array(this.faults.length).fill(NaN);
+    this.detectorEstimate = this.estimate.subarray(estimated.length);
+    this.detectorSd = this.sd.subarray(estimated.length);
+    this.state = [this.counters, ...(detector?.state ?? []), ...(estimator?.state ?? [])];
+  }
+
+  static async create(file: MonitorFile, source = "The monitor"): Promise<Stepper> {
+    const { inputs, outputs, detector, estimator } = file;
+    try {
+      return new Stepper(
+        file,
+        detector && (await createDetector(detector.gains, inputs, outputs)),
+        estimator && (await createEstimator(estimator.gains, inputs.length, outputs.length, estimator.faults.length)),
+      );
+    } catch (error) {
+      throw new InputError(`${source} is damaged: ${(error as Error).message} Restore it or design it again.`);
+    }
+  }
+
+  /** Takes one sample in the user's units, with NaN for what is missing. Returns whether a row of results is due. */
+  step(values: ArrayLike<number>): boolean {
+    const { sample, counters } = this;
+    let good = true;
+    for (let i = 0; i < sample.length; i++) {
+      sample[i] = (values[i] - this.offset[i]) / this.scale[i];
+      good &&= Math.abs(sample[i]) < LARGEST_SAMPLE;
+    }
+    if (good) {
+      this.detector?.push(sample);
+      this.estimator?.push(sample);
+    } else this.interrupt();
+    if (++counters[IN_BLOCK] < this.block) return false;
+    counters[IN_BLOCK] = 0;
+
+    const decided = this.decide(good || this.block > 1);
+    const estimated = this.readEstimates(good);
+    this.outOfRange = good ? this.checkRange() : NaN;
+    // A block is marked by any bad sample in it; a sliding window, until it has refilled.
+    if (this.block === 1 && decided && estimated) counters[TOUCHED] = 0;
+    this.badData = counters[TOUCHED];
+    if (this.block > 1) counters[TOUCHED] = 0;
+    return true;
+  }
+
+  /** Time jumped: the windows start again with the next sample. */
+  interrupt(): void {
+    this.detector?.interrupt();
+    this.estimator?.interrupt();
+    this.counters[TOUCHED] = 1;
+  }
+
+  /** The explanations of the latest statistic, likeliest first, with sizes in the user's units. */
+  suspects(): Suspect[] {
+    if (Number.isNaN(this.statistic)) return [];
+    return (this.detector?.suspects() ?? []).map((suspect) => {
+      const channel = this.channels.indexOf(suspect.name);
+      return suspect.size === undefined || channel < 0
+        ? suspect
+        : { ...suspect, size: suspect.size * this.scale[channel] };
+    });
+  }
+
+  private decide(possible: boolean): boolean {
+    const { detector, counters } = this;
+    const settings = this.file.detector;
+    if (!detector || !settings) return possible;
+    this.statistic = possible ? detector.statistic() : NaN;
+    this.suspect = "";
+    this.alarm = NaN;
+    if (Number.isNaN(this.statistic)) return false;
+
+    const above = this.statistic > this.threshold ? 1 : 0;
+    counters[STREAK] = above === counters[LATCHED] ? 0 : counters[STREAK] + 1;
+    if (counters[STREAK] >= (above ? settings.onDelay : settings.offDelay)) {
+      counters[LATCHED] = above;
+      counters[STREAK] = 0;
+    }
+    this.alarm = counters[LATCHED];
+    if (this.alarm) this.suspect = (detector.suspect ? detector.suspect() : detector.suspects()[0]?.name) ?? "";
+    return true;
+  }
+
+  private readEstimates(possible: boolean): boolean {
+    const { estimate, sd, estimator } = this;
+    const settings = this.file.estimator;
+    for (let i = 0; i < estimate.length; i++) estimate[i] = sd[i] = NaN;
+    if (!Number.isNaN(this.statistic)) this.detector?.estimates?.read(this.detectorEstimate, this.detectorSd);
+    if (!estimator || !settings) return true;
+    if (!possible || !estimator.read(estimate, sd)) return false;
+    for (let i = 0; i < settings.units.length; i++) {
+      estimate[i] *= settings.units[i];
+      sd[i] *= settings.units[i] * settings.calibration[i];
+    }
+    return true;
+  }
+
+  private checkRange(): number {
+    const { range, sample } = this;
+    if (!range || !this.file.range) return NaN;
+    let distance = 0;
+    for (let i = 0; i < sample.length; i++) {
+      let component = 0;
+      for (let j = 0; j <= i; j++) component += range[i * sample.length + j] * sample[j];
+      distance += component * component;
+    }
+    return distance > this.file.range.limit ? 1 : 0;
+  }
+}
