@@ -1,0 +1,152 @@
+import { z } from "zod";
+import { InputError } from "../core/errors.js";
+import { LIMITS } from "../core/limits.js";
+import { validated, wholeNumber } from "../core/schema.js";
+import { counted } from "../core/text.js";
+import { checkedMatrix, type MatrixLike } from "../linalg/matrix.js";
+import type { SignalRecord } from "../records/record.js";
+import { Random } from "../stats/random.js";
+import { ClosedLoop } from "./closed-loop.js";
+import { addFault, type CheckedFault, faultRows, type SimulatedFault, simulatedFaultSchema } from "./fault-signals.js";
+import { looseMatrix } from "./loose-matrix.js";
+import { drawNoise, NOISE_KINDS, type NoiseKind } from "./noise.js";
+import { type Plant, withFaults } from "./plant.js";
+import { type LooseMatrix, type PlantDescription, plantFrom } from "./plant-file.js";
+
+const DEFAULT_SAMPLES = 1000;
+/** An output this many times its noise has rounding errors that a detector would take for a fault. */
+const DROWNED = 1e13;
+
+export interface SimulationOptions {
+  /** Default: the rows of `input`, or 1000. */
+  samples?: number;
+  /** The same seed gives the same noise, whatever the input and the faults. Default: 1. */
+  seed?: number;
+  /** The input, or the reference under feedback: one level for all inputs, one each, or a row per sample. Default: 0. */
+  input?: number | ArrayLike<number> | MatrixLike;
+  /** Standard deviation of white Gaussian noise added to `input`, one for all or one each. Default: 0. */
+  excitation?: number | ArrayLike<number>;
+  /** K in u = K·y + input: inputs × outputs. Default: open loop. */
+  feedback?: LooseMatrix;
+  /** Default: zero. */
+  initialState?: ArrayLike<number>;
+  /** The distribution of w and v, whose covariances stay Q and R. Default: `gaussian`. */
+  noise?: NoiseKind;
+  /** The distribution of w, where it differs from `noise`. */
+  processNoise?: NoiseKind;
+  faults?: readonly SimulatedFault[];
+}
+
+/** The commanded inputs and the measured outputs, with the truth beside them. */
+export interface Simulation extends SignalRecord {
+  /** Each simulated fault at every sample. For a stuck channel, the stuck value less the healthy one. */
+  faults: Record<string, Float64Array>;
+}
+
+const optionsSchema = z.strictObject({
+  samples: wholeNumber(1, LIMITS.fileBytes / 8).optional(),
+  seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).default(1),
+  input: z.unknown().optional(),
+  excitation: z.unknown().optional(),
+  feedback: z.unknown().optional(),
+  initialState: z.unknown().optional(),
+  noise: z.enum(NOISE_KINDS).default("gaussian"),
+  processNoise: z.enum(NOISE_KINDS).optional(),
+  faults: z.array(simulatedFaultSchema).default([]),
+});
+
+/** One value per input, from one for all or one each. */
+function perInput(value: unknown, label: string, inputs: number): number[] {
+  const levels = looseMatrix(value ?? 0, label).to1DArray();
+  if (levels.length === 1 || levels.length === inputs)
+    return Array.from({ length: inputs }, (_, i) => levels.at(i) ?? levels[0]);
+  throw new InputError(
+    `${label} has ${counted(levels.length, "value")}, but the plant has ${counted(inputs, "input")}. ` +
+      "Give one value for all, or one each.",
+  );
+}
+
+/** The input at each sample, and how many samples there are. */
+function inputOf(input: unknown, inputs: number, samples?: number): { at: (row: number) => number[]; rows: number } {
+  if (typeof input !== "object" || typeof (input as ArrayLike<unknown> | null)?.[0] === "number") {
+    const levels = perInput(input, "input", inputs);
+    return { at: () => levels, rows: samples ?? DEFAULT_SAMPLES };
+  }
+  const given = checkedMatrix(input as MatrixLike, "input (samples × inputs)", undefined, inputs);
+  if (given.rows < (samples ?? 1)) {
+    throw new InputError(`input has ${counted(given.rows, "row")}, too few for ${counted(samples ?? 1, "sample")}.`);
+  }
+  return { at: (row) => given.getRow(row), rows: samples ?? given.rows };
+}
+
+/** When each stuck channel sticks and comes free. */
+function stuckSpans(plant: Plant, faults: readonly CheckedFault[], rows: number) {
+  return faults.map((fault) => {
+    const channel = [...plant.inputs, ...plant.outputs].indexOf(fault.fault);
+    if (channel >= 0) return { channel, size: fault.size, ...faultRows(fault, rows) };
+    throw new InputError(`"${fault.fault}" cannot be stuck: it is not an input or output. Use a step instead.`);
+  });
+}
+
+function precisionWarnings(plant: Plant, outputs: readonly Float64Array[]): string[] {
+  return plant.outputs.flatMap((name, i) => {
+    const limit = DROWNED * Math.sqrt(plant.R.get(i, i)) || Number.MAX_VALUE;
+    const cure = "If the plant is unstable, stabilise it with feedback or simulate fewer samples.";
+    const overflow = outputs[i].findIndex((value) => !Number.isFinite(value));
+    if (overflow >= 0) throw new InputError(`The output "${name}" overflows at sample ${overflow + 1}. ${cure}`);
+    const row = outputs[i].findIndex((value) => Math.abs(value) > limit);
+    return row < 0 ? [] : [`From sample ${row + 1}, "${name}" is so large that rounding drowns its noise. ${cure}`];
+  });
+}
+
+/** A seeded record of a plant, in open loop or under output feedback, with faults if asked. */
+export function simulate(model: Plant | PlantDescription, options: SimulationOptions = {}): Simulation {
+  const settings = validated(optionsSchema, options, "simulate");
+  const plant = withFaults(plantFrom(model), [...new Set(settings.faults.map(({ fault }) => fault))]);
+  const [inputs, outputs] = [plant.inputs.length, plant.outputs.length];
+  const names = [...plant.inputs, ...plant.outputs];
+  const { at: inputAt, rows } = inputOf(settings.input, inputs, settings.samples);
+  if (8 * rows * (names.length + plant.faults.length) > LIMITS.fileBytes) {
+    throw new InputError(`${rows} samples of this plant take over ${LIMITS.fileBytes / 2 ** 20} MiB. Ask for fewer.`);
+  }
+  const excitation = perInput(settings.excitation, "excitation", inputs);
+  const loop = new ClosedLoop(
+    plant,
+    looseMatrix(settings.feedback ?? 0, "feedback (inputs × outputs)", inputs, outputs),
+  );
+  loop.x.set(looseMatrix(settings.initialState ?? 0, "initialState", 1, plant.A.rows).to1DArray());
+
+  const signals = plant.faults.map(() => new Float64Array(rows));
+  const isStuck = ({ shape, values }: CheckedFault): boolean => shape === "stuck" && !values;
+  const stuck = stuckSpans(plant, settings.faults.filter(isStuck), rows);
+  for (const fault of settings.faults) if (!isStuck(fault)) addFault(signals[plant.faults.indexOf(fault.fault)], fault);
+  const channels = plant.faults.map((name) => names.indexOf(name));
+
+  const random = new Random(settings.seed);
+  const columns = names.map(() => new Float64Array(rows));
+  for (let row = 0; row < rows; row++) {
+    for (const { channel, stop } of stuck) if (row === stop) loop.stick(channel, NaN);
+    for (const { channel, first, size } of stuck) if (row === first) loop.stick(channel, size);
+    const input = inputAt(row);
+    for (let i = 0; i < inputs; i++) loop.reference[i] = input[i] + excitation[i] * random.normal();
+    for (let i = 0; i < signals.length; i++) loop.f[i] = signals[i][row];
+    drawNoise(loop.w, settings.processNoise ?? settings.noise, random);
+    drawNoise(loop.v, settings.noise, random);
+    loop.step();
+    for (let i = 0; i < inputs; i++) columns[i][row] = loop.u[i];
+    for (let i = 0; i < outputs; i++) columns[inputs + i][row] = loop.y[i];
+    for (let i = 0; i < signals.length; i++) if (channels[i] >= 0) signals[i][row] += loop.stuckError[channels[i]];
+  }
+  return {
+    source: "the simulation",
+    names,
+    columns,
+    positions: names.map((_, i) => i + 1),
+    rows,
+    firstRow: 1,
+    ...(plant.sampleTime && { sampleRate: 1 / plant.sampleTime }),
+    breaks: [],
+    warnings: precisionWarnings(plant, columns.slice(inputs)).slice(0, 1),
+    faults: Object.fromEntries(plant.faults.map((name, i) => [name, signals[i]])),
+  };
+}
