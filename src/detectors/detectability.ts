@@ -1,0 +1,88 @@
+/** What a test can promise before it is deployed. */
+import { Matrix } from "../linalg/matrix.js";
+import { apply, multiply } from "../linalg/products.js";
+import { columnLengths, unitColumns } from "../linalg/range.js";
+import { solveFalling } from "../stats/distributions.js";
+import type { FaultEffect, ResidualTest } from "./residual.js";
+import { visibleSteps } from "./signatures.js";
+
+/** A mean below this share of a fault's whole effect may be no more than the solver's error. */
+const NEGLIGIBLE = 1e-7;
+/** Steps whose effects have a squared correlation above this cannot be told apart when they are just detectable. */
+const ALIKE = 0.95;
+
+/** How far a mean takes the test towards its threshold. */
+export function strengthOf({ evaluation }: ResidualTest, mean: readonly number[]): number {
+  if (evaluation === "maximum") return mean.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  return Math.sqrt(mean.reduce((sum, value) => sum + value ** 2, 0));
+}
+
+/** The test's mean under a fault with these values, the latest last. Before them the fault is zero. */
+export function meanUnder(test: ResidualTest, { response }: FaultEffect, values: readonly number[]): number[] {
+  const seen = multiply(test.directions, response);
+  const first = values.length - response.columns - test.span + 1;
+  const windowAt = (shift: number): number[] =>
+    Array.from({ length: response.columns }, (_, k) => values[first + shift + k] ?? 0);
+  return Array.from({ length: test.span }, (_, shift) => apply(seen, windowAt(shift))).flat();
+}
+
+/** The test's mean under a unit step, once it has lasted `age` samples. */
+export interface StepMean {
+  age: number;
+  mean: number[];
+}
+
+/** A unit step when the test sees it best, and when it has lasted for long. Undefined where it is not seen. */
+export function stepMeans(test: ResidualTest, fault: FaultEffect): { clearest?: StepMean; lasting?: StepMean } {
+  const seen = multiply(test.directions, fault.steps);
+  const last = seen.columns - 1;
+  const column = (k: number): number[] => (k < 0 ? new Array(seen.rows).fill(0) : seen.getColumn(Math.min(k, last)));
+  const at = (k: number): StepMean => ({
+    age: fault.ages[Math.min(k, last)] + Math.max(0, k - last),
+    mean: Array.from({ length: test.span }, (_, shift) => column(k - test.span + 1 + shift)).flat(),
+  });
+  const strengths = Array.from({ length: last + test.span }, (_, k) => strengthOf(test, at(k).mean));
+  const ifSeen = (k: number): StepMean | undefined => (strengths[k] > NEGLIGIBLE * fault.scale ? at(k) : undefined);
+  // Of moments that are as good to within a hundredth, the earliest is the useful one.
+  const enough = 0.99 * Math.max(...strengths);
+  return { clearest: ifSeen(strengths.findIndex((value) => value >= enough)), lasting: ifSeen(strengths.length - 1) };
+}
+
+/** The multiple of a mean that the test detects with the given probability. */
+export function sizeDetected(test: ResidualTest, mean: readonly number[], probability: number): number {
+  const unit = test.threshold / strengthOf(test, mean);
+  const missed = (size: number): number => {
+    const scaled = mean.map((value) => value * size * unit);
+    return 1 - test.detectionRate(scaled, test.threshold);
+  };
+  return unit * solveFalling(missed, 1 - probability);
+}
+
+/** Two faults that the residual cannot tell apart: at any time, or only once they have lasted. */
+export interface Confusion {
+  faults: [string, string];
+  when: "always" | "lasting";
+}
+
+/** The pairs in which a step of one fault, at its clearest or once it has lasted, looks like a step of the other. */
+export function confusions(faults: readonly FaultEffect[]): Confusion[] {
+  const views = faults.map((fault) => {
+    const lengths = columnLengths(fault.steps);
+    const direction = (k: number): number[] =>
+      fault.steps.getColumn(k).map((value) => (lengths[k] > NEGLIGIBLE * fault.scale ? value / lengths[k] : 0));
+    return {
+      steps: unitColumns(visibleSteps(fault)).transpose(),
+      clearest: direction(lengths.indexOf(Math.max(...lengths))),
+      lasting: direction(lengths.length - 1),
+    };
+  });
+  const mimics = (steps: Matrix, effect: number[]): boolean =>
+    apply(steps, effect).some((cosine) => cosine ** 2 > ALIKE);
+  return views.flatMap((a, i) =>
+    views.slice(i + 1).flatMap((b, j): Confusion[] => {
+      const pair: [string, string] = [faults[i].name, faults[i + 1 + j].name];
+      if (mimics(a.steps, b.clearest) && mimics(b.steps, a.clearest)) return [{ faults: pair, when: "always" }];
+      return mimics(new Matrix([a.lasting]), b.lasting) ? [{ faults: pair, when: "lasting" }] : [];
+    }),
+  );
+}

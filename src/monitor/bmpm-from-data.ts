@@ -1,0 +1,81 @@
+import { InputError } from "../core/errors.js";
+import { counted, listed } from "../core/text.js";
+import { bySignal, faultEffect, type Residual, requireStackable } from "../detectors/residual.js";
+import { type WindowGains, windowGains } from "../detectors/window-gains.js";
+import { faultResponse, markovSequence, type VarxModel } from "../identify/varx-model.js";
+import { whitener } from "../linalg/cholesky.js";
+import { blockDiagonal, blockGrid, identity, Matrix, sideBySide } from "../linalg/matrix.js";
+import { multiply } from "../linalg/products.js";
+import { scaleColumns } from "../linalg/spectral.js";
+import type { DetectorPart } from "./parts.js";
+import { designBmpm } from "./plant/bmpm.js";
+import { referenceFaults, selectNames } from "./plant/faults.js";
+import { idleOptionWarnings, type PlantSettings } from "./plant/options.js";
+import { promises, requireSomeSeen } from "./plant/promises.js";
+import { joinSummaries } from "./summary.js";
+
+/** The vector test's threshold grows with its components, so an automatic window keeps to this many. */
+const [USUAL_WINDOW, USUAL_COMPONENTS] = [8, 64];
+
+/** The last `window` innovations, whitened by W, from the `past` + `window` samples that they depend on. */
+function innovationResidual(
+  model: VarxModel,
+  W: Matrix,
+  window: number,
+  names: string[],
+  channels: number[],
+): Residual {
+  const { past, inputs, outputs } = model;
+  const filtered = (response: Matrix[]): Matrix => {
+    const white = response.map((H) => multiply(W, H));
+    return blockGrid(window, past + window, white[0], (i, j) => white[past + i - j]);
+  };
+  const error = markovSequence(model).map((H) => Matrix.mul(H, -1));
+  error[0].add(sideBySide([new Matrix(outputs, inputs), identity(outputs)]));
+  const responses = bySignal(filtered(faultResponse(model, channels)), channels.length);
+  return { window: past + window, gain: filtered(error), faults: responses.map((H, i) => faultEffect(names[i], H)) };
+}
+
+/**
+ * BMPM on the innovations of an identified VARX model, which take the place of the parity residual. `names` are the
+ * inputs, then the outputs. `scales` are the user's units per unit of the model, for the sizes in options and summary.
+ */
+export async function designBmpmFromData(
+  model: VarxModel,
+  names: readonly string[],
+  settings: PlantSettings,
+  innovationCovariance: Matrix = model.innovationCovariance,
+  scales: ArrayLike<number> = names.map(() => 1),
+): Promise<DetectorPart<WindowGains>> {
+  if (settings.disturbances !== undefined) {
+    throw new InputError("Disturbances are decoupled only with --model. In healthy data they count as noise.");
+  }
+  const method = settings.detector === "bmpm-scalar" ? "bmpm-scalar" : "bmpm-vector";
+  const window = settings.window ?? Math.max(1, Math.min(USUAL_WINDOW, Math.floor(USUAL_COMPONENTS / model.outputs)));
+  requireStackable(window, model.outputs);
+  const watched = selectNames(names, settings.watch ?? names, "The monitor");
+  if (watched.length === 0) throw new InputError("There is no fault to watch. Name one with --watch.");
+  const channels = watched.map((name) => names.indexOf(name));
+  const W = whitener(innovationCovariance, "The covariance of the innovations");
+  const residual = innovationResidual(model, W, window, watched, channels);
+  requireSomeSeen(residual.faults, window);
+
+  const faults = residual.faults.map(({ name, response }, i) =>
+    faultEffect(name, Matrix.div(response, scales[channels[i]])),
+  );
+  const perSample = scaleColumns(W, innovationCovariance.diag().map(Math.sqrt));
+  const noise = (): Matrix => blockDiagonal(new Array<Matrix>(window).fill(perSample));
+  const { test, summary } = await designBmpm(faults, noise, method, settings);
+  const outline = {
+    facts: [
+      { label: "Detector", text: `${method} over ${counted(window, "innovation")}, watching ${listed(watched)}` },
+    ],
+    warnings: idleOptionWarnings(settings, method),
+    figures: { detector: method, window, threshold: test.threshold },
+  };
+  return {
+    gains: windowGains(residual, test),
+    threshold: test.threshold,
+    summary: joinSummaries(outline, summary, promises(test, faults, referenceFaults(faults, settings))),
+  };
+}

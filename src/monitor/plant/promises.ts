@@ -1,0 +1,102 @@
+/** What a window detector will and will not find, in words and figures. */
+import { InputError } from "../../core/errors.js";
+import { brief, counted, listed, percent } from "../../core/text.js";
+import { confusions, meanUnder, sizeDetected, stepMeans, strengthOf } from "../../detectors/detectability.js";
+import { type FaultEffect, type ResidualTest, UNSEEN } from "../../detectors/residual.js";
+import { type DesignSummary, joinSummaries } from "../summary.js";
+import { describeReference, type ReferenceFault, referenceValues } from "./faults.js";
+
+/** The probability with which the smallest detectable fault is detected. */
+const ASSURANCE = 0.9;
+/** Faults that get a line of their own. All are in the figures. */
+const MOST_LINES = 12;
+
+/** The smallest step that is detected `samples` after it begins, and the smallest that stays detected, if any does. */
+type Smallest = { fault: string; size: number; samples: number; lastingSize: number | null };
+
+/** Refuses a design that would never alarm on a fault. */
+export function requireSomeSeen(faults: readonly FaultEffect[], window: number): void {
+  if (faults.some(({ response, scale }) => response.norm() > UNSEEN * scale)) return;
+  throw new InputError(
+    `No fault that is watched (${listed(faults.map(({ name }) => name))}) leaves a trace in a window of ` +
+      `${counted(window, "sample")}: the outputs miss it, or the unknown state or a disturbance could cause the same. ` +
+      "Use a longer window, fewer disturbances or another sensor.",
+  );
+}
+
+function smallestOf(test: ResidualTest, fault: FaultEffect): Smallest | undefined {
+  const { clearest, lasting } = stepMeans(test, fault);
+  if (!clearest) return undefined;
+  return {
+    fault: fault.name,
+    size: sizeDetected(test, clearest.mean, ASSURANCE),
+    samples: clearest.age,
+    lastingSize: lasting ? sizeDetected(test, lasting.mean, ASSURANCE) : null,
+  };
+}
+
+function describeSmallest({ fault, size, samples, lastingSize }: Smallest): string {
+  const step = `${fault}: a step of ${brief(size, 3)} after ${counted(samples, "sample")}`;
+  if (lastingSize === null) return `${step}, but only as it begins: a constant is not seen`;
+  return lastingSize < 1.05 * size ? step : `${step}; ${brief(lastingSize, 3)} to keep the alarm on`;
+}
+
+function detectionSummary(test: ResidualTest, faults: readonly FaultEffect[]): Partial<DesignSummary> {
+  const found = faults.map((fault) => smallestOf(test, fault));
+  const smallest = found.filter((entry) => entry !== undefined);
+  const unseen = faults.filter((_, i) => !found[i]).map(({ name }) => name);
+  const lines = smallest.slice(0, MOST_LINES).map(describeSmallest);
+  if (smallest.length > MOST_LINES) lines.push(`and ${smallest.length - MOST_LINES} more, in the JSON summary`);
+  const label = `Detects (${test.evaluation === "maximum" ? "≥ " : ""}${percent(ASSURANCE)})`;
+  const blind = `No fault in ${listed(unseen)} can be seen, at any size. A longer window or another sensor may show it.`;
+  return {
+    facts: [
+      ...lines.map((text, i) => ({ label: i === 0 ? label : "", text })),
+      ...(unseen.length > 0 ? [{ label: "Cannot see", text: listed(unseen) }] : []),
+    ],
+    warnings: unseen.length > 0 ? [blind] : [],
+    figures: { smallestFaults: smallest, unseenFaults: unseen },
+  };
+}
+
+function confusionSummary(faults: readonly FaultEffect[]): Partial<DesignSummary> {
+  const pairs = confusions(faults);
+  const texts = pairs.map(
+    ({ faults: [a, b], when }) => `${a} from ${b}${when === "lasting" ? " once they have lasted" : ""}`,
+  );
+  return {
+    facts: pairs.length > 0 ? [{ label: "Cannot tell", text: listed(texts) }] : [],
+    figures: { confusableFaults: pairs.map((pair) => ({ ...pair })) },
+  };
+}
+
+/** The test's mean under a reference fault. */
+export function testMean(test: ResidualTest, reference: ReferenceFault): number[] {
+  const count = reference.effect.response.columns + test.span - 1;
+  return meanUnder(test, reference.effect, referenceValues(reference, count));
+}
+
+function referenceSummary(test: ResidualTest, references: readonly ReferenceFault[]): Partial<DesignSummary> {
+  const rates = references.map((reference) => {
+    const mean = testMean(test, reference);
+    const detectionRate = test.detectionRate(mean, test.threshold);
+    return { fault: reference.effect.name, size: reference.size, shift: strengthOf(test, mean), detectionRate };
+  });
+  const atLeast = test.evaluation === "maximum" ? "at least " : "";
+  return {
+    facts: rates.slice(0, MOST_LINES).map(({ detectionRate }, i) => ({
+      label: i === 0 ? "Reference" : "",
+      text: `${describeReference(references[i])} is detected with probability ${atLeast}${percent(detectionRate)}`,
+    })),
+    figures: rates.length > 0 ? { referenceFaults: rates } : {},
+  };
+}
+
+/** The smallest fault of each kind that is detected, those that are unseen or alike, and the reference faults' rates. */
+export function promises(
+  test: ResidualTest,
+  faults: readonly FaultEffect[],
+  references: readonly ReferenceFault[],
+): DesignSummary {
+  return joinSummaries(detectionSummary(test, faults), confusionSummary(faults), referenceSummary(test, references));
+}

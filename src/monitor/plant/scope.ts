@@ -1,0 +1,68 @@
+/** The choices that come before any design: which method, which faults and how long a window. */
+import { InputError } from "../../core/errors.js";
+import { parityResidual } from "../../detectors/parity-space.js";
+import { UNSEEN } from "../../detectors/residual.js";
+import { columnLengths } from "../../linalg/range.js";
+import type { Plant } from "../../systems/plant.js";
+import { selectNames } from "./faults.js";
+import type { PlantSettings, WindowMethod } from "./options.js";
+
+/** An automatic window starts from this length, and grows to at most this many samples and stacked outputs. */
+const [SHORTEST, LONGEST, MOST_ROWS] = [8, 128, 384];
+/** Averaging alone gains √2 from twice the window. More than this shows that the faults have not yet played out. */
+const WORTH_DOUBLING = 2;
+
+export interface Scope {
+  watched: string[];
+  disturbances: string[];
+  window: number;
+}
+
+/** The method that was asked for, or undefined if the plant is to decide. */
+export function askedMethod({ detector, alpha, covarianceBound }: PlantSettings): WindowMethod | undefined {
+  if (detector === "auto") return alpha === undefined && covarianceBound === undefined ? undefined : "bmpm-vector";
+  if (detector !== "varx" && detector !== "varx-nominal" && detector !== "subspace" && detector !== "none") {
+    return detector;
+  }
+  throw new InputError(
+    `The detector "${detector}" is not designed from a plant. ` +
+      "Choose parity, glr, smoothed-glr, bmpm-scalar or bmpm-vector.",
+  );
+}
+
+/** Doubles the window while that shows a fault that was unseen, or makes the faults much clearer on average. */
+function automaticWindow(plant: Plant, watched: string[], disturbances: string[], least: number): number {
+  const outputs = plant.outputs.length;
+  const clearest = (window: number): number[] =>
+    parityResidual(plant, watched, disturbances, window).faults.map(({ steps, scale }) => {
+      const length = Math.max(...columnLengths(steps));
+      return length > UNSEEN * scale ? length : 0;
+    });
+  const observing = 2 * Math.ceil(plant.A.rows / outputs);
+  let window = Math.max(least, observing, Math.min(SHORTEST, Math.floor(MOST_ROWS / outputs)));
+  let before: number[] | undefined;
+  for (; 2 * window <= Math.min(LONGEST, MOST_ROWS / outputs); window *= 2) {
+    const [short, long] = [before ?? clearest(window), clearest(2 * window)];
+    const gains = long.flatMap((length, i) => (length > 0 ? [Math.log(length / short[i])] : []));
+    // With nothing seen yet the mean is NaN, and the window grows.
+    if (gains.reduce((sum, gain) => sum + gain, 0) / gains.length <= Math.log(WORTH_DOUBLING)) break;
+    before = long;
+  }
+  return window;
+}
+
+export function scopeOf(plant: Plant, settings: PlantSettings): Scope {
+  const channels = [...plant.inputs, ...plant.outputs];
+  const names = [...new Set([...channels, ...plant.faults])];
+  const disturbances = selectNames(names, settings.disturbances ?? [], "The plant");
+  const others = (candidates: string[]): string[] => candidates.filter((name) => !disturbances.includes(name));
+  const usual = others(plant.faults).length > 0 ? others(plant.faults) : others(channels);
+  const watched = settings.watch === undefined ? usual : selectNames(names, settings.watch, "The plant");
+  const both = watched.find((name) => disturbances.includes(name));
+  if (both) throw new InputError(`"${both}" is both watched and a disturbance. Name it in only one of the two.`);
+  if (watched.length === 0) throw new InputError("There is no fault to watch. Name one with --watch.");
+
+  const references = Array.isArray(settings.referenceFault) ? settings.referenceFault : [];
+  const least = Math.max(settings.basis ?? 1, ...references.map(({ size }) => [size].flat().length));
+  return { watched, disturbances, window: settings.window ?? automaticWindow(plant, watched, disturbances, least) };
+}
