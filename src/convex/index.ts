@@ -1,0 +1,11 @@
+/** `faultcone/convex`: state a convex problem as it is written on paper, and solve it. See docs/modelling.md. */
+export type { Constraint } from "./model/constraint.js";
+export type { Expression, Operand, Value } from "./model/expression.js";
+export { constant, parameter, symmetricVariable, variable } from "./model/leaves.js";
+export { largestEigenvalue, psd, type Quadratic, quadratic, trace } from "./model/matrix-inequalities.js";
+export { abs, norm1, norm2, normFrobenius, normInf, normSpectral, sumSquares } from "./model/norms.js";
+export { blocks, diagonalMatrix, diagonalOf, matmul, sum } from "./model/operations.js";
+export { maximize, minimize, type Problem } from "./model/problem.js";
+export type { SolveOptions } from "./options.js";
+export { type Diagnostics, type Result, type Solution, SolveError } from "./result.js";
+export { loadSolver, type Solver } from "./solver.js";

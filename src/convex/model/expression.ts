@@ -1,0 +1,162 @@
+import { InputError } from "../../core/errors.js";
+import { checkedMatrix, flatten, Matrix, type MatrixLike, shapeOf } from "../../linalg/matrix.js";
+import { combine, pickRows, transposeEntries } from "../program/affine.js";
+import { Constraint } from "./constraint.js";
+import { checkWeights, described, flipped, joined, productCurvature, requireAffine } from "./curvature.js";
+import type { Curvature, Node, Operation } from "./graph.js";
+
+/** A number, a column vector as a flat array, or a matrix as a list of rows. */
+export type Value = number | ArrayLike<number> | MatrixLike;
+export type Operand = Expression | Value;
+
+export interface Shape {
+  readonly rows: number;
+  readonly columns: number;
+}
+
+/** The most entries in one expression. */
+export const MAX_ENTRIES = 2 ** 24;
+
+export const isScalar = ({ rows, columns }: Shape): boolean => rows === 1 && columns === 1;
+
+/** A matrix-valued function of variables and parameters. Every method returns a new one. */
+export class Expression implements Node {
+  readonly rows: number;
+  readonly columns: number;
+  /** @internal */
+  readonly parametric: boolean;
+
+  /** @internal */
+  constructor(
+    shape: Shape,
+    readonly curvature: Curvature,
+    /** @internal */
+    readonly operation: Operation,
+    /** @internal */
+    readonly operands: readonly Node[] = [],
+  ) {
+    if (shape.rows * shape.columns > MAX_ENTRIES) {
+      throw new InputError(`An expression of ${shapeOf(shape)} is past the limit of ${MAX_ENTRIES} entries.`);
+    }
+    this.rows = shape.rows;
+    this.columns = shape.columns;
+    this.parametric = operation.kind === "parameter" || operands.some((operand) => operand.parametric);
+  }
+
+  /** The sum. Here and below, a scalar stands for a matrix with that value in every entry. */
+  plus(other: Operand): Expression {
+    return signedSum("plus", this, 1, other);
+  }
+
+  minus(other: Operand): Expression {
+    return signedSum("minus", this, -1, other);
+  }
+
+  /** The product entry by entry, or with a scalar. One factor must be free of variables. See also `matmul`. */
+  times(other: Operand): Expression {
+    const factor = expressionOf(other, "times");
+    const shape = commonShape("times", this, factor, " For a matrix product use matmul.");
+    const curvature = productCurvature("times", this, factor);
+    const [weight, rest] = factor.curvature === "constant" ? [factor, this] : [this, factor];
+    if (isScalar(weight)) return new Expression(shape, curvature, { kind: "scale" }, [weight, rest]);
+    return mapped(shape, curvature, [weight, rest], ([{ offset }, map]) => {
+      checkWeights(weight, offset, rest);
+      return combine(offset.length, (k, add) => add(offset[k], map, isScalar(rest) ? 0 : k));
+    });
+  }
+
+  transpose(): Expression {
+    const { rows, columns } = this;
+    return mapped({ rows: columns, columns: rows }, this.curvature, [this], ([map]) =>
+      transposeEntries(map, rows, columns),
+    );
+  }
+
+  /** The rows×columns block whose corner is (top, left), counting from 0. */
+  slice(top: number, left: number, rows: number, columns: number): Expression {
+    const whole = [top, left, rows - 1, columns - 1].every((value) => Number.isInteger(value) && value >= 0);
+    if (!whole || top + rows > this.rows || left + columns > this.columns) {
+      throw new InputError(
+        `A ${rows}×${columns} block at (${top}, ${left}) does not lie in a ${shapeOf(this)} expression. ` +
+          "Rows and columns count from 0.",
+      );
+    }
+    return mapped({ rows, columns }, this.curvature, [this], ([map]) =>
+      pickRows(map, rows * columns, (k) => (top + Math.floor(k / columns)) * this.columns + left + (k % columns)),
+    );
+  }
+
+  /** One entry, counting from 0. */
+  entry(row: number, column = 0): Expression {
+    return this.slice(row, column, 1, 1);
+  }
+
+  /** The constraint this ≤ other, entry by entry. For matrix inequalities see `psd` and `quadratic`. */
+  atMost(other: Operand): Constraint {
+    return inequality("atMost", this, expressionOf(other, "atMost"));
+  }
+
+  /** The constraint this ≥ other, entry by entry. */
+  atLeast(other: Operand): Constraint {
+    return inequality("atLeast", expressionOf(other, "atLeast"), this);
+  }
+
+  equals(other: Operand): Constraint {
+    const right = expressionOf(other, "equals");
+    const { rows, columns } = commonShape("equals", this, right);
+    for (const side of [this, right]) requireAffine("equals", side);
+    return new Constraint({ kind: "equals", left: this, right }, rows, columns);
+  }
+}
+
+/** The expression that `lower` builds from the maps of its operands. */
+export function mapped(
+  shape: Shape,
+  curvature: Curvature,
+  operands: readonly Node[],
+  lower: Extract<Operation, { kind: "map" }>["lower"],
+): Expression {
+  return new Expression(shape, curvature, { kind: "map", lower }, operands);
+}
+
+/** A checked copy of a value. `label` names it in errors. */
+export function matrixOf(value: Value, label: string): Matrix {
+  if (typeof value === "number") return checkedMatrix([[value]], label);
+  const isFlat = !Matrix.isMatrix(value) && typeof value === "object" && typeof value?.[0] === "number";
+  const rows = isFlat ? Array.from(value as ArrayLike<number>, (entry) => [entry]) : (value as MatrixLike);
+  const matrix = checkedMatrix(rows, label);
+  if (matrix.rows * matrix.columns === 0) throw new InputError(`${label} is ${shapeOf(matrix)}, with no entries.`);
+  return matrix;
+}
+
+export function expressionOf(operand: Operand, where: string): Expression {
+  if (operand instanceof Expression) return operand;
+  const matrix = matrixOf(operand, `The constant given to ${where}`);
+  return new Expression(matrix, "constant", { kind: "constant", entries: flatten(matrix) });
+}
+
+function commonShape(where: string, a: Shape, b: Shape, hint = ""): Shape {
+  if (isScalar(a)) return b;
+  if (isScalar(b) || (a.rows === b.rows && a.columns === b.columns)) return a;
+  throw new InputError(
+    `${where}: the shapes ${shapeOf(a)} and ${shapeOf(b)} differ. They must be equal, or one a scalar.` +
+      (a.rows === b.columns && a.columns === b.rows && !hint ? " A flat array is a column; transpose one." : hint),
+  );
+}
+
+function signedSum(where: string, left: Expression, sign: 1 | -1, other: Operand): Expression {
+  const right = expressionOf(other, where);
+  const curvature = joined(where, [left.curvature, sign > 0 ? right.curvature : flipped(right.curvature)]);
+  return new Expression(commonShape(where, left, right), curvature, { kind: "sum", weights: [1, sign] }, [left, right]);
+}
+
+function inequality(where: string, left: Expression, right: Expression): Constraint {
+  const { rows, columns } = where === "atMost" ? commonShape(where, left, right) : commonShape(where, right, left);
+  if (left.curvature === "concave" || right.curvature === "convex") {
+    throw new InputError(
+      `${where}: ${described(left)} ≤ ${described(right)} is not a convex constraint. ` +
+        "A norm or a square can be bounded from above only.",
+    );
+  }
+  return new Constraint({ kind: "atMost", left, right }, rows, columns);
+}
