@@ -23,6 +23,12 @@ export interface Suspect {
   alike: string[];
 }
 
+/** residual ≈ Σ size·signature + white noise of unit variance. One fault may have several signatures. */
+export interface Evidence {
+  residual: ArrayLike<number>;
+  candidates: { name: string; signature: ArrayLike<number> }[];
+}
+
 /** Gives fault sizes with standard deviations. */
 export interface EstimateSource {
   /** Writes one value per fault into each array. Returns false, and writes nothing, while they are not known. */
@@ -38,6 +44,8 @@ export interface Detector extends Stage {
   suspects(): Suspect[];
   /** The name of the likeliest explanation alone, where that is quicker to find. */
   suspect?(): string | undefined;
+  /** The latest window as a regression on candidate faults, for fitting several at once. May allocate. */
+  evidence?(): Evidence;
   /** Estimates that come with each decision, such as changes of frequency. */
   readonly estimates?: EstimateSource & { names: readonly string[] };
 }

@@ -3,10 +3,10 @@ import { LIMITS } from "../core/limits.js";
 import { matrixSchema, wholeNumber } from "../core/schema.js";
 import type { Stage } from "../core/stage.js";
 import { whitener } from "../linalg/cholesky.js";
-import { checkedMatrix, flatten, type Matrix, sideBySide, slice, tabulate } from "../linalg/matrix.js";
+import { checkedMatrix, flatten, type Matrix, tabulate } from "../linalg/matrix.js";
 import { multiply } from "../linalg/products.js";
 import { createWorkspace, type Workspace } from "../linalg/workspace.js";
-import { regressorCount, type VarxModel } from "./varx-model.js";
+import { errorWeights, type VarxModel } from "./varx-model.js";
 
 /** A VARX model as it runs: it turns w(k) = [z(k−p); …; z(k)] into a white innovation. */
 export const innovationFilterSchema = z.object({
@@ -19,17 +19,14 @@ export const innovationFilterSchema = z.object({
 
 export type InnovationFilter = z.infer<typeof innovationFilterSchema>;
 
-/** Σe^(−1/2), lower triangular. */
-export function innovationWhitener(model: VarxModel): Matrix {
-  return whitener(model.innovationCovariance, "The innovation covariance");
-}
-
-export function innovationFilter(model: VarxModel, leverage?: Matrix): InnovationFilter {
-  const { outputs, past, inputs, markovParameters } = model;
-  const rest = (past + 1) * (inputs + outputs) - regressorCount(model);
-  const current = tabulate(outputs, rest, (i, j) => (j === rest - outputs + i ? 1 : 0));
-  const whitening = multiply(innovationWhitener(model), sideBySide([markovParameters.clone().neg(), current]));
-  return { past, whitening: whitening.to2DArray(), leverage: leverage?.to2DArray() };
+/** A robust filter also follows how uncertain each prediction is; a nominal one takes the model as exact. */
+export function innovationFilter(model: VarxModel, robust: boolean): InnovationFilter {
+  const W = whitener(model.innovationCovariance, "The innovation covariance");
+  return {
+    past: model.past,
+    whitening: multiply(W, errorWeights(model, model.markovParameters)).to2DArray(),
+    leverage: robust ? model.precisionRoot.to2DArray() : undefined,
+  };
 }
 
 /** What a unit fault on each of these channels adds to the whitened innovation 0…p samples later. */
@@ -53,26 +50,29 @@ type Arrays = "gain" | "V" | "history" | "innovations" | "regressors" | "covaria
  *
  * S slides: each sample adds one row. Everything is kept oldest first, so results do not depend on when a run began.
  */
-export class InnovationWindow implements Stage {
+export class InnovationWindow<Extra extends string = never> implements Stage {
   readonly state: readonly Float64Array[];
-  readonly memory: Workspace<Arrays>;
+  readonly memory: Workspace<Arrays | Extra>;
   private readonly width: number;
   /** Rows and columns of V. */
   private readonly rank: number;
   private readonly regressors: number;
 
+  /** `extra` sizes further arrays in the same memory, for the stage that owns this window. */
   constructor(
     private readonly filter: InnovationFilter,
-    inputs: number,
+    channels: number,
     readonly outputs: number,
     readonly length: number,
+    extra: Record<Extra, number>,
   ) {
-    this.width = (filter.past + 1) * (inputs + outputs);
+    this.width = (filter.past + 1) * channels;
     const gain = checkedMatrix(filter.whitening, "whitening", outputs, this.width);
     const V = checkedMatrix(filter.leverage ?? [], "leverage");
     [this.rank, this.regressors] = [V.rows, Math.min(V.columns, this.width)];
     const square = this.rank > 0 ? length * length : 0;
-    this.memory = createWorkspace({
+    this.memory = createWorkspace<Arrays | Extra>({
+      ...extra,
       gain: outputs * this.width,
       V: this.rank * this.regressors,
       history: this.width,
@@ -84,23 +84,18 @@ export class InnovationWindow implements Stage {
       white: outputs * length,
     });
     flatten(gain, this.memory.gain);
-    flatten(checkedMatrix(slice(V, 0, 0, V.rows, V.columns), "leverage", this.rank, this.regressors), this.memory.V);
+    flatten(checkedMatrix(V, "leverage", this.rank, this.regressors), this.memory.V);
     const { history, innovations, regressors, covariance, filled } = this.memory;
     this.state = [history, innovations, regressors, covariance, filled];
   }
 
-  /** Innovations in the window, up to its length. */
-  get count(): number {
-    return Math.max(0, this.memory.filled[0] - this.filter.past);
-  }
-
   get full(): boolean {
-    return this.count === this.length;
+    return this.memory.filled[0] === this.filter.past + this.length;
   }
 
-  /** φᵀ(Z·Zᵀ)⁻¹φ for the latest regressor: how far it lies from the data that the model was fitted to. */
-  get leverage(): number {
-    return this.rank > 0 ? this.memory.covariance[this.length * this.length - 1] - 1 : 0;
+  /** Whether S differs from the identity. */
+  get robust(): boolean {
+    return this.rank > 0;
   }
 
   push(sample: Float64Array): void {
@@ -118,6 +113,7 @@ export class InnovationWindow implements Stage {
     const lastRow = length * (length - 1);
     for (let i = 0; i < length; i++) covariance[lastRow + i] = i === length - 1 ? 1 : 0;
     kernels.multiplyVector(length, rank, 1, regressors.byteOffset, rank, v, covariance.byteOffset + 8 * lastRow);
+    for (let i = 0; i < length; i++) covariance[i * length + length - 1] = covariance[lastRow + i];
   }
 
   interrupt(): void {

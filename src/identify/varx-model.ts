@@ -1,4 +1,4 @@
-import { Matrix, sideBySide, slice } from "../linalg/matrix.js";
+import { Matrix, sideBySide, slice, tabulate } from "../linalg/matrix.js";
 
 /** The sizes of a VARX model. A sample is z = [u; y]. */
 export interface VarxShape {
@@ -21,6 +21,8 @@ export interface VarxModel extends VarxShape {
   innovationCovariance: Matrix;
   /** (Z·Zᵀ)⁻¹. The covariance of vec Ξ is this ⊗ Σe. */
   precision: Matrix;
+  /** The lower triangular V with Vᵀ·V = `precision`. */
+  precisionRoot: Matrix;
   /** Equations that were fitted: N. */
   samples: number;
 }
@@ -33,6 +35,14 @@ export function regressorCount({ inputs, outputs, past, feedthrough }: VarxShape
 export function regressorIndex(shape: VarxShape, lag: number, channel: number): number {
   const index = (shape.past - lag) * (shape.inputs + shape.outputs) + channel;
   return lag >= 0 && lag <= shape.past && index < regressorCount(shape) ? index : -1;
+}
+
+/** [−Ξ I], which turns w(k) = [z(k−p); …; z(k)] into the prediction error e(k). */
+export function errorWeights(shape: VarxShape, markovParameters: Matrix): Matrix {
+  const width = (shape.past + 1) * (shape.inputs + shape.outputs);
+  return tabulate(shape.outputs, width, (i, j) => {
+    return j < markovParameters.columns ? -markovParameters.get(i, j) : Number(j === width - shape.outputs + i);
+  });
 }
 
 /** H[i] = [Hᵢᵘ Hᵢʸ] for i = 0…p, the weights of z(k − i) in the prediction of y(k). Wan et al., eq. (6). */

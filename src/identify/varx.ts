@@ -1,14 +1,15 @@
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
-import { cholesky, solveLower, tryCholesky } from "../linalg/cholesky.js";
-import { identity, Matrix, slice, symmetrized } from "../linalg/matrix.js";
-import { gram, multiply } from "../linalg/products.js";
+import { cholesky, solveLower, solveUpper, tryCholesky } from "../linalg/cholesky.js";
+import { identity, type Matrix, slice, symmetrized } from "../linalg/matrix.js";
+import { gram } from "../linalg/products.js";
 import { dependentChannel, poorlyExcitedInputs } from "./excitation.js";
+import { equationCount } from "./folds.js";
 import { laggedMoments, type Moments, type Run, unscaled } from "./moments.js";
 import { regressorCount, type VarxModel, type VarxShape } from "./varx-model.js";
 
 /** Refuses a model that is too large to fit, or that has more unknowns than `equations` can determine. */
-export function requireIdentifiable(shape: VarxShape, equations: number, source: string): void {
+export function requireIdentifiable(shape: VarxShape, equations: number, source: string, margin = 1): void {
   const regressors = regressorCount(shape);
   const channels = shape.inputs + shape.outputs;
   if (regressors > LIMITS.regressors) {
@@ -17,7 +18,7 @@ export function requireIdentifiable(shape: VarxShape, equations: number, source:
         `${LIMITS.regressors}. Lower --past or use fewer channels.`,
     );
   }
-  const needed = regressors + shape.outputs + 1;
+  const needed = Math.ceil(margin * (regressors + shape.outputs + 1));
   if (equations < needed) {
     throw new InputError(
       `${source} is too short: order ${shape.past} on ${channels} channels needs at least ${needed + shape.past} ` +
@@ -27,29 +28,47 @@ export function requireIdentifiable(shape: VarxShape, equations: number, source:
   }
 }
 
-/**
- * Least squares from the moments, Ξ = Y·Zᵀ·(Z·Zᵀ + diag(penalty))⁻¹: Dong et al. (2012), eq. (16) and (18),
- * when there is no penalty. With one, `precision` is that of the posterior and Σe includes the penalty's cost.
- */
-export function fitVarx(moments: Moments, shape: VarxShape, penalty: readonly number[] = []): VarxModel {
-  const { outputs } = shape;
+/** L with L·Lᵀ = Z·Zᵀ + diag(penalty), and L⁻¹·Z·Yᵀ. */
+function normalEquations(
+  moments: Moments,
+  shape: VarxShape,
+  penalty: readonly number[],
+): { L: Matrix; reduced: Matrix } {
   const regressors = regressorCount(shape);
-  const first = moments.products.rows - outputs;
   const ZZ = slice(moments.products, 0, 0, regressors, regressors);
   for (const [i, weight] of penalty.entries()) ZZ.set(i, i, ZZ.get(i, i) + weight);
-  const W = solveLower(cholesky(ZZ, "The regressors' Gram matrix"), identity(regressors));
-  const explained = multiply(W, slice(moments.products, 0, first, regressors, outputs)).transpose();
-  const precision = gram(W.transpose());
-  const fitted = regressors - penalty.reduce((sum, weight, i) => sum + weight * precision.get(i, i), 0);
-  const residual = Matrix.sub(slice(moments.products, first, first, outputs, outputs), gram(explained));
+  const L = cholesky(ZZ, "The regressors' Gram matrix");
+  const ZY = slice(moments.products, 0, moments.products.rows - shape.outputs, regressors, shape.outputs);
+  return { L, reduced: solveLower(L, ZY) };
+}
+
+/** Ξ = Y·Zᵀ·(Z·Zᵀ + diag(penalty))⁻¹ alone: Dong et al. (2012), eq. (16), when there is no penalty. */
+export function fitMarkovParameters(moments: Moments, shape: VarxShape, penalty: readonly number[]): Matrix {
+  const { L, reduced } = normalEquations(moments, shape, penalty);
+  return solveUpper(L, reduced).transpose();
+}
+
+/**
+ * Ξ with its uncertainty, and Σe by Dong's eq. (18). With a penalty, `precision` is that of the posterior
+ * and Σe includes the penalty's cost.
+ */
+export function fitVarx(moments: Moments, shape: VarxShape, penalty: readonly number[] = []): VarxModel {
+  const { inputs, outputs, past, feedthrough } = shape;
+  const { L, reduced } = normalEquations(moments, shape, penalty);
+  const precisionRoot = solveLower(L, identity(L.rows));
+  const precision = gram(precisionRoot.transpose());
+  const fitted = L.rows - penalty.reduce((sum, weight, i) => sum + weight * precision.get(i, i), 0);
+  const first = moments.products.rows - outputs;
+  const residual = slice(moments.products, first, first, outputs, outputs).sub(gram(reduced.transpose()));
   return {
-    inputs: shape.inputs,
+    inputs,
     outputs,
-    past: shape.past,
-    feedthrough: shape.feedthrough,
-    markovParameters: multiply(explained, W),
+    past,
+    feedthrough,
+    markovParameters: solveUpper(L, reduced).transpose(),
     innovationCovariance: symmetrized(residual).div(moments.count - fitted),
     precision,
+    precisionRoot,
     samples: moments.count,
   };
 }
@@ -80,7 +99,6 @@ export function identifyVarx(
   names: readonly string[] = Array.from({ length: shape.inputs + shape.outputs }, (_, i) => `c${i + 1}`),
   source = "The record",
 ): VarxModel {
-  const equations = runs.reduce((sum, run) => sum + Math.max(0, run[0].length - shape.past), 0);
-  requireIdentifiable(shape, equations, source);
+  requireIdentifiable(shape, equationCount(runs, shape.past), source);
   return fitTextbookVarx(laggedMoments(runs, shape.past, unscaled(names.length)), shape, names, source);
 }

@@ -91,18 +91,26 @@ export function assignChannels(records: readonly SignalRecord[], settings: Commo
   };
 }
 
+/** A run, and where in a file it begins. */
+export interface LocatedRun {
+  run: Run;
+  source: string;
+  firstRow: number;
+}
+
 /** The stretches of a record that have no missing value and no gap. They share the record's memory. */
-export function unbrokenRuns({ columns, rows, breaks }: SignalRecord): Run[] {
+export function unbrokenRuns({ columns, rows, breaks, source, firstRow }: SignalRecord): LocatedRun[] {
   const [GOOD, FIRST, BAD] = [0, 1, 2];
   const marks = new Uint8Array(rows + 1);
   for (const row of breaks) marks[row] = FIRST;
   for (const column of columns)
     for (let row = 0; row < rows; row++) if (!Number.isFinite(column[row])) marks[row] = BAD;
   marks[rows] = BAD;
-  const runs: Run[] = [];
+  const runs: LocatedRun[] = [];
   for (let row = 0, start = 0; row <= rows; row++) {
     if (marks[row] === GOOD) continue;
-    if (row > start) runs.push(columns.map((column) => column.subarray(start, row)));
+    if (row > start)
+      runs.push({ run: columns.map((column) => column.subarray(start, row)), source, firstRow: firstRow + start });
     start = marks[row] === BAD ? row + 1 : row;
   }
   return runs;

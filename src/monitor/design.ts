@@ -3,6 +3,7 @@ import type { Plant } from "../systems/plant.js";
 import { plantFrom, withFaults } from "../systems/plant.js";
 import { assemble, type Design } from "./assemble.js";
 import { assignChannels, recordsFrom } from "./channels.js";
+import { designFromData } from "./data/design.js";
 import { designTextbook } from "./data/textbook.js";
 import { designHorizonFromPlant } from "./horizon/design.js";
 import { type Monitor, monitorOf } from "./monitor.js";
@@ -19,7 +20,7 @@ export async function designMonitor(
   const parts =
     settings.detector === "subspace"
       ? { detector: await designVibrationDetector(data.records, settings) }
-      : await designTextbook(data, settings);
+      : await (settings.textbook ? designTextbook : designFromData)(data, settings);
   return monitorOf(assemble({ ...data, ...parts }, settings));
 }
 

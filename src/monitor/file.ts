@@ -2,7 +2,9 @@
 import { z } from "zod";
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
-import { matrixSchema, positiveNumber, validated, vectorSchema, wholeNumber } from "../core/schema.js";
+import { positiveNumber, validated, vectorSchema, wholeNumber } from "../core/schema.js";
+import { trainingSchema } from "./data/training.js";
+import { rangeSchema } from "./range.js";
 import { detectorGainsSchema, estimatorGainsSchema } from "./stages.js";
 import { summarySchema } from "./summary.js";
 
@@ -18,8 +20,7 @@ const contentSchema = z.object({
   sampleTime: positiveNumber().optional(),
   /** The gains act on (sample − offset) / scale. */
   scaling: z.object({ offset: vectorSchema, scale: z.array(positiveNumber()) }).optional(),
-  /** Flags samples whose distance |whitening·scaled sample|² from the healthy data is over the limit. */
-  range: z.object({ whitening: matrixSchema, limit: positiveNumber() }).optional(),
+  range: rangeSchema.optional(),
   detector: z
     .object({
       threshold: z.number(),
@@ -44,7 +45,7 @@ const contentSchema = z.object({
   options: z.record(z.string(), z.json()),
   summary: summarySchema,
   /** What is kept of the healthy data, so that more can be added without it. */
-  training: z.json().optional(),
+  training: trainingSchema.optional(),
 });
 
 export type MonitorContent = z.infer<typeof contentSchema>;

@@ -4,6 +4,7 @@ import type { Detector, Estimator } from "../core/stage.js";
 import { VarxDetector, varxGainsSchema } from "../detectors/varx-detector.js";
 import { createWindowDetector, windowGainsSchema } from "../detectors/window-detector.js";
 import { createHorizonEstimator, horizonGainsSchema } from "../estimators/horizon/estimator.js";
+import { TrackingEstimator, trackingGainsSchema } from "../estimators/tracking/estimator.js";
 import { createSubspaceDetector, subspaceGainsSchema } from "../vibration/subspace-detector.js";
 
 export const detectorGainsSchema = z.discriminatedUnion("kind", [
@@ -11,7 +12,7 @@ export const detectorGainsSchema = z.discriminatedUnion("kind", [
   windowGainsSchema,
   subspaceGainsSchema,
 ]);
-export const estimatorGainsSchema = z.discriminatedUnion("kind", [horizonGainsSchema]);
+export const estimatorGainsSchema = z.discriminatedUnion("kind", [trackingGainsSchema, horizonGainsSchema]);
 
 export type DetectorGains = z.infer<typeof detectorGainsSchema>;
 export type EstimatorGains = z.infer<typeof estimatorGainsSchema>;
@@ -23,7 +24,7 @@ export async function createDetector(
 ): Promise<Detector> {
   switch (gains.kind) {
     case "varx":
-      return new VarxDetector(gains, inputs, outputs);
+      return new VarxDetector(gains, [...inputs, ...outputs], outputs.length);
     case "window":
       return createWindowDetector(gains, inputs.length, outputs.length);
     case "subspace":
@@ -38,6 +39,8 @@ export async function createEstimator(
   faults: number,
 ): Promise<Estimator> {
   switch (gains.kind) {
+    case "tracking":
+      return new TrackingEstimator(gains, inputs + outputs, faults);
     case "horizon":
       return createHorizonEstimator(gains, inputs, outputs, faults);
   }

@@ -1,8 +1,9 @@
 import { InputError } from "../core/errors.js";
 import type { Detector, Estimator, Suspect } from "../core/stage.js";
 import { unscaled } from "../identify/moments.js";
-import { checkedMatrix, flatten } from "../linalg/matrix.js";
+import { checkedMatrix } from "../linalg/matrix.js";
 import type { MonitorFile } from "./file.js";
+import { RangeCheck } from "./range.js";
 import { createDetector, createEstimator } from "./stages.js";
 
 /** Scaled values past this would overflow when squared; like NaN, they are a logger's way to say "no reading". */
@@ -41,7 +42,7 @@ export class Stepper {
   private readonly sample: Float64Array;
   private readonly offset: Float64Array;
   private readonly scale: Float64Array;
-  private readonly range: Float64Array | undefined;
+  private readonly range: RangeCheck | undefined;
   private readonly counters = new Float64Array(4);
   /** The detector's own estimates follow the estimator's. */
   private readonly detectorEstimate: Float64Array;
@@ -57,7 +58,7 @@ export class Stepper {
     const { offset, scale } = file.scaling ?? unscaled(size);
     checkedMatrix([offset, scale], "scaling", 2, size);
     if (file.estimator) checkedMatrix([file.estimator.units, file.estimator.calibration], "units", 2, estimated.length);
-    this.range = file.range && flatten(checkedMatrix(file.range.whitening, "range", size, size));
+    this.range = file.range && new RangeCheck(file.range, size);
     this.faults = [...estimated, ...(detector?.estimates?.names ?? [])];
     this.threshold = file.detector?.threshold ?? NaN;
     this.block = file.detector?.block ?? 1;
@@ -101,7 +102,7 @@ export class Stepper {
 
     const decided = this.decide(good || this.block > 1);
     const estimated = this.readEstimates(good);
-    this.outOfRange = good ? this.checkRange() : NaN;
+    this.outOfRange = good && this.range ? Number(this.range.isOutside(sample)) : NaN;
     // A block is marked by any bad sample in it; a sliding window, until it has refilled.
     if (this.block === 1 && decided && estimated) counters[TOUCHED] = 0;
     this.badData = counters[TOUCHED];
@@ -159,17 +160,5 @@ export class Stepper {
       sd[i] *= settings.units[i] * settings.calibration[i];
     }
     return true;
-  }
-
-  private checkRange(): number {
-    const { range, sample } = this;
-    if (!range || !this.file.range) return NaN;
-    let distance = 0;
-    for (let i = 0; i < sample.length; i++) {
-      let component = 0;
-      for (let j = 0; j <= i; j++) component += range[i * sample.length + j] * sample[j];
-      distance += component * component;
-    }
-    return distance > this.file.range.limit ? 1 : 0;
   }
 }

@@ -1,39 +1,44 @@
-import { innovationFilter } from "../../identify/innovation-window.js";
+/** The route of the papers: plain least squares, theoretical thresholds and error bars. */
+import { InputError } from "../../core/errors.js";
+import { counted } from "../../core/text.js";
+import { equationCount } from "../../identify/folds.js";
+import { highestOrder } from "../../identify/order.js";
 import { identifyVarx } from "../../identify/varx.js";
-import { cholesky } from "../../linalg/cholesky.js";
-import { chiSquareThreshold } from "../../stats/distributions.js";
+import type { VarxModel } from "../../identify/varx-model.js";
 import type { Parts } from "../assemble.js";
 import { type HealthyData, unbrokenRuns } from "../channels.js";
-import { designHorizonFromData } from "../horizon/design.js";
 import type { Settings } from "../settings.js";
+import { detectorFor } from "./detector-choice.js";
+import { designEstimator } from "./estimator.js";
+
+/** The order in Wan et al.'s experiment, and the window in Dong et al.'s. */
+const [PAPER_ORDER, PAPER_WINDOW] = [10, 10];
+
+export function textbookModel(data: HealthyData, settings: Settings): VarxModel {
+  const runs = data.records.flatMap(unbrokenRuns).map(({ run }) => run);
+  const past =
+    settings.past ??
+    Math.min(
+      PAPER_ORDER,
+      highestOrder(data.names.length, (order) => equationCount(runs, order)),
+    );
+  const shape = { inputs: data.inputs.length, outputs: data.outputs.length, past, feedthrough: settings.feedthrough };
+  return identifyVarx(runs, shape, data.names, data.source);
+}
 
 export async function designTextbook(data: HealthyData, settings: Settings): Promise<Parts> {
-  const shape = {
-    inputs: data.inputs.length,
-    outputs: data.outputs.length,
-    past: settings.past ?? 10,
-    feedthrough: settings.feedthrough,
-  };
-  const model = identifyVarx(data.records.flatMap(unbrokenRuns), shape, data.names, data.source);
-  const window = settings.window ?? 10;
-  const degreesOfFreedom = window * shape.outputs;
-  const leverage = settings.detector === "varx-nominal" ? undefined : cholesky(model.precision).transpose();
-  const estimator = settings.estimator === "tracking" ? "online" : (settings.estimator ?? "online");
+  if (settings.validate)
+    throw new InputError("--textbook uses theoretical thresholds, so --validate has no effect. Leave one out.");
+  const model = textbookModel(data, settings);
+  const facts = [
+    { label: "Healthy data", text: counted(model.samples, "equation") },
+    { label: "Model", text: `VARX of order ${model.past} by plain least squares; nothing is calibrated` },
+  ];
+  const window = settings.window ?? PAPER_WINDOW;
+  const faults = data.faults.map((fault) => fault.name);
   return {
-    detector:
-      settings.detector === "none"
-        ? undefined
-        : {
-            gains: { kind: "varx", window, filter: innovationFilter(model, leverage) },
-            threshold: chiSquareThreshold(settings.falseAlarmRate, degreesOfFreedom),
-            summary: { facts: [], warnings: [], figures: { degreesOfFreedom } },
-          },
-    estimator:
-      data.faults.length === 0
-        ? undefined
-        : {
-            ...(await designHorizonFromData(model, data.faults, { ...settings, estimator })),
-            faults: data.faults.map((fault) => fault.name),
-          },
+    summary: { facts, warnings: [], figures: { past: model.past, samples: model.samples } },
+    detector: settings.detector === "none" ? undefined : await detectorFor(data, { ...settings, window })(model),
+    estimator: faults.length === 0 ? undefined : { ...(await designEstimator(model, data.faults, settings)), faults },
   };
 }

@@ -1,0 +1,84 @@
+/** Blocked cross-validation. Blocks are long stretches of time, so a held-out block is not predicted by its neighbours. */
+import { type Control, checkpoint } from "../core/progress.js";
+import { combineMoments, laggedMoments, type Moments, type Run, type Scaling, truncateMoments } from "./moments.js";
+
+/** Part of a run: samples `from` up to, but not including, `to`. */
+export interface Stretch {
+  run: number;
+  from: number;
+  to: number;
+}
+
+export interface Fold {
+  /** The samples that this fold predicts. Each stretch has the model's order of samples before it in its run. */
+  stretches: Stretch[];
+  moments: Moments;
+}
+
+/** The samples of a stretch, with `lead` more before them. */
+export function samplesOf(runs: readonly Run[], { run, from, to }: Stretch, lead: number): Run {
+  return runs[run].map((column) => column.subarray(from - lead, to));
+}
+
+/** Samples that have `past` good ones before them. */
+export function equationCount(runs: readonly Run[], past: number): number {
+  return runs.reduce((sum, run) => sum + Math.max(0, run[0].length - past), 0);
+}
+
+/** Cuts the predictable samples into `count` consecutive parts of equal size. */
+export function partition(runs: readonly Run[], past: number, count: number): Stretch[][] {
+  const total = equationCount(runs, past);
+  const parts: Stretch[][] = Array.from({ length: Math.min(count, total) }, () => []);
+  let [done, part] = [0, 0];
+  for (const [run, columns] of runs.entries()) {
+    for (let from = past; from < columns[0].length; ) {
+      const end = Math.round(((part + 1) * total) / parts.length);
+      const to = Math.min(columns[0].length, from + end - done);
+      parts[part].push({ run, from, to });
+      done += to - from;
+      from = to;
+      if (done === end) part++;
+    }
+  }
+  return parts;
+}
+
+export async function makeFolds(
+  runs: readonly Run[],
+  past: number,
+  scaling: Scaling,
+  count: number,
+  control?: Control,
+): Promise<Fold[]> {
+  const folds: Fold[] = [];
+  for (const stretches of partition(runs, past, count)) {
+    await checkpoint(control, "Reading the healthy data", folds.length / count);
+    const pieces = stretches.map((stretch) => samplesOf(runs, stretch, past));
+    folds.push({ stretches, moments: laggedMoments(pieces, past, scaling) });
+  }
+  return folds;
+}
+
+export function totalMoments(folds: readonly Fold[]): Moments {
+  return folds.map((fold) => fold.moments).reduce((a, b) => combineMoments(a, b));
+}
+
+/** The same samples for a lower order. */
+export function truncateFolds(folds: readonly Fold[], past: number): Fold[] {
+  return folds.map(({ stretches, moments }) => ({ stretches, moments: truncateMoments(moments, past) }));
+}
+
+/** Joins neighbours into `count` longer folds. */
+export function mergeFolds(folds: readonly Fold[], count: number): Fold[] {
+  const groups = Math.min(count, folds.length);
+  return Array.from({ length: groups }, (_, g) => {
+    const members = folds.slice(Math.round((g * folds.length) / groups), Math.round(((g + 1) * folds.length) / groups));
+    const stretches: Stretch[] = [];
+    for (const stretch of members.flatMap((fold) => fold.stretches)) {
+      const last = stretches.at(-1);
+      if (last?.run === stretch.run && last.to === stretch.from) last.to = stretch.to;
+      else stretches.push({ ...stretch });
+    }
+    return { stretches, moments: totalMoments(members) };
+  });
+}

@@ -1,0 +1,76 @@
+import { type Control, checkpoint } from "../core/progress.js";
+import { logDeterminant, tryCholesky } from "../linalg/cholesky.js";
+import { type Fold, totalMoments, truncateFolds } from "./folds.js";
+import { combineMoments } from "./moments.js";
+import { floored, heldOutScatter, type Regularisation } from "./regularised.js";
+import type { VarxShape } from "./varx-model.js";
+
+const ORDERS = [1, 2, 3, 4, 6, 8, 10, 14, 20];
+const RIDGES = [1e-8, 1e-6, 1e-4, 1e-2, 0.3, 1, 3, 10, 30, 100];
+/** Equations per regressor that an automatic order keeps in hand, and the most regressors that it tries. */
+const [EQUATIONS_PER_REGRESSOR, MOST_REGRESSORS] = [3, 400];
+/**
+ * A higher order must gain this much in twice the held-out log likelihood per output, and this share of an output's
+ * variance. Needless lags absorb slow faults and lengthen every window.
+ */
+const [LEAST_GAIN, LEAST_SHARE] = [12, 0.002];
+
+/** The highest order worth trying, given how many equations each order leaves. */
+export function highestOrder(channels: number, equations: (past: number) => number): number {
+  const affordable = (past: number): boolean =>
+    past * channels <= Math.min(MOST_REGRESSORS, equations(past) / EQUATIONS_PER_REGRESSOR) &&
+    // Where bad samples are frequent, a high order would leave most of the record unused.
+    equations(past) >= equations(1) / 2;
+  return ORDERS.findLast(affordable) ?? 1;
+}
+
+/** The ridge that predicts held-out folds best, found by walking downhill from `start`, and its loss log det Σe. */
+function bestRidge(
+  folds: readonly Fold[],
+  shape: VarxShape,
+  base: Regularisation,
+  start: number,
+): { ridge: number; loss: number } {
+  const total = totalMoments(folds);
+  const training = folds.map((fold) => combineMoments(total, fold.moments, -1));
+  // Below this a ridge is lost in the rounding of the moments.
+  const ridges = RIDGES.filter((ridge) => ridge >= Math.min(1, 1e-11 * total.count));
+  const losses: number[] = [];
+  const loss = (i: number): number => {
+    if (i < 0 || i >= ridges.length) return Infinity;
+    if (losses[i] === undefined) {
+      const scatters = folds.map((fold, f) =>
+        heldOutScatter(training[f], fold.moments, shape, { ...base, ridge: ridges[i] }),
+      );
+      const factor = tryCholesky(floored(scatters.reduce((a, b) => a.add(b)).div(total.count), base));
+      losses[i] = factor ? logDeterminant(factor) : Infinity;
+    }
+    return losses[i];
+  };
+  let best = Math.max(0, ridges.indexOf(start));
+  for (const step of [1, -1]) while (loss(best + step) < loss(best) - 1e-6) best += step;
+  return { ridge: ridges[best], loss: loss(best) };
+}
+
+/** The order and ridge, by cross-validation. With `fixed`, the order is that of the folds. */
+export async function chooseOrder(
+  folds: readonly Fold[],
+  shape: VarxShape,
+  base: Regularisation,
+  fixed: boolean,
+  control?: Control,
+): Promise<{ past: number; ridge: number }> {
+  const orders = fixed ? [shape.past] : ORDERS.filter((past) => past <= shape.past);
+  const trials: { past: number; ridge: number; loss: number }[] = [];
+  for (const past of orders) {
+    await checkpoint(control, "Choosing the order", trials.length / orders.length);
+    trials.push({
+      past,
+      ...bestRidge(truncateFolds(folds, past), { ...shape, past }, base, trials.at(-1)?.ridge ?? 0.3),
+    });
+  }
+  const least = Math.min(...trials.map((trial) => trial.loss));
+  const count = folds.reduce((sum, fold) => sum + fold.moments.count, 0);
+  const tolerance = shape.outputs * Math.max(LEAST_GAIN / count, LEAST_SHARE);
+  return trials.find((trial) => trial.loss <= least + tolerance) ?? trials[0];
+}

@@ -1,0 +1,110 @@
+/** The detector for healthy data, with its threshold calibrated on samples that it was not fitted to. */
+import { InputError } from "../../core/errors.js";
+import { checkpoint } from "../../core/progress.js";
+import { brief, counted, percent } from "../../core/text.js";
+import { combineMoments, type Moments } from "../../identify/moments.js";
+import { fitRegularised, floored, heldOutScatter } from "../../identify/regularised.js";
+import type { VarxModel } from "../../identify/varx-model.js";
+import { Matrix } from "../../linalg/matrix.js";
+import { calibratedLevel } from "../../stats/calibration.js";
+import type { DetectorPart } from "../parts.js";
+import type { Settings } from "../settings.js";
+import { createDetector, type DetectorGains } from "../stages.js";
+import { joinSummaries } from "../summary.js";
+import { detectorFor, isRobust } from "./detector-choice.js";
+import { type Decisions, doubtsAbout } from "./doubts.js";
+import { replay, type Trial, trialsOf } from "./held-out.js";
+import type { Learning } from "./learn.js";
+
+/** The automatic window is this long, or shorter where the record would not hold this many of them. */
+const [LONGEST_WINDOW, FEWEST_WINDOWS] = [15, 25];
+/** Held-out decisions that are enough: this many, or this many expected false alarms if that takes more. */
+const [ENOUGH_DECISIONS, ENOUGH_ALARMS] = [100_000, 300];
+
+function automaticWindow({ moments }: Learning): number {
+  return Math.max(1, Math.min(LONGEST_WINDOW, Math.floor(moments.count / FEWEST_WINDOWS)));
+}
+
+/**
+ * A nominal test has no term for the error of its model, so it takes Σe from held-out errors, which include it.
+ * The result fits a model to some moments, leaving out of that Σe the samples of the trial it is for.
+ */
+function modelFitter(learning: Learning, robust: boolean): (moments: Moments, trial?: Trial) => VarxModel {
+  const { folds, shape, regularisation } = learning;
+  if (robust || learning.earlier) return (moments) => fitRegularised(moments, shape, regularisation);
+  const scatters = folds.map((fold) => {
+    return heldOutScatter(combineMoments(learning.moments, fold.moments, -1), fold.moments, shape, regularisation);
+  });
+  return (moments, trial) => {
+    const held = trial?.fold?.stretches ?? [];
+    const isHeld = ({ run, from }: (typeof held)[number]): boolean =>
+      held.some((s) => s.run === run && s.from <= from && from < s.to);
+    const scatter = scatters.filter((_, f) => !isHeld(folds[f].stretches[0])).reduce((a, b) => Matrix.add(a, b));
+    const innovationCovariance = floored(Matrix.div(scatter, moments.count), regularisation);
+    return { ...fitRegularised(moments, shape, regularisation), innovationCovariance };
+  };
+}
+
+/** Each held-out statistic over its own design's theoretical threshold. */
+async function decisionsOn(trial: Trial, part: DetectorPart<DetectorGains>, learning: Learning): Promise<Decisions[]> {
+  const detector = await createDetector(part.gains, learning.data.inputs, learning.data.outputs);
+  return trial.pieces.map(({ run, source, firstRow }) => {
+    const ratios: number[] = [];
+    replay(detector, run, learning, () => {
+      const statistic = detector.statistic();
+      if (!Number.isNaN(statistic)) ratios.push(statistic / part.threshold);
+    });
+    return { source, firstRow: firstRow + run[0].length - ratios.length, ratios };
+  });
+}
+
+export async function designCalibratedDetector(
+  learning: Learning,
+  settings: Settings,
+): Promise<DetectorPart<DetectorGains> & { thresholdFactor: number }> {
+  const { data, moments, earlier } = learning;
+  const window = settings.window ?? automaticWindow(learning);
+  const design = detectorFor(data, { ...settings, window });
+  const fit = modelFitter(learning, isRobust(settings, data.inputs.length));
+  const part = await design(fit(moments));
+
+  // A fold must hold a few windows.
+  const folds = Math.max(2, Math.min(learning.folds.length, Math.floor(moments.count / (2.5 * window))));
+  const rate = settings.falseAlarmRate;
+  const trials = trialsOf(learning, settings, folds, Math.max(ENOUGH_DECISIONS, ENOUGH_ALARMS / rate));
+  const decisions: Decisions[][] = [];
+  for (const trial of trials) {
+    await checkpoint(settings, "Calibrating the threshold", decisions.length / trials.length);
+    decisions.push(await decisionsOn(trial, trial.fold ? await design(fit(trial.training, trial)) : part, learning));
+  }
+  const ratios = decisions.flat().flatMap((piece) => piece.ratios);
+  if (settings.validate && ratios.length < 2) {
+    throw new InputError(
+      `The validation record is too short: a decision needs ${learning.shape.past + window} good rows in a row. Use a longer one.`,
+    );
+  }
+  // Never below theory: a short record can look calmer than the plant is. Nor below what earlier data needed.
+  const thresholdFactor = Math.max(
+    earlier?.thresholdFactor ?? 1,
+    ratios.length < 2 ? 1 : calibratedLevel(ratios, rate),
+  );
+  const threshold = thresholdFactor * part.threshold;
+  const heldOutRate = ratios.filter((ratio) => ratio > thresholdFactor).length / Math.max(1, ratios.length);
+  const where = settings.validate ? "the validation record" : `${trials.length} held-out blocks`;
+  const text =
+    `${brief(threshold)} (${brief(thresholdFactor, 3)} × theory) for ${percent(rate)} false alarms; ` +
+    `it gave ${percent(heldOutRate, 2)} over ${counted(ratios.length, "decision")} on ${where}`;
+  const summary = joinSummaries(
+    { ...part.summary, facts: part.summary.facts.filter((fact) => fact.label !== "Threshold") },
+    {
+      facts: [{ label: "Threshold", text }],
+      warnings: doubtsAbout(decisions.flat(), rate, window),
+      figures: {
+        theoreticalThreshold: part.threshold,
+        heldOutDecisions: ratios.length,
+        heldOutFalseAlarmRate: heldOutRate,
+      },
+    },
+  );
+  return { gains: part.gains, threshold, thresholdFactor, summary };
+}

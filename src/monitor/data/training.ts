@@ -1,0 +1,49 @@
+/** What a monitor keeps of its healthy data, so that more can be added when the old records are gone. */
+import { z } from "zod";
+import { LIMITS } from "../../core/limits.js";
+import { matrixSchema, positiveNumber, vectorSchema, wholeNumber } from "../../core/schema.js";
+import { type Moments, rescaleMoments, type Scaling } from "../../identify/moments.js";
+import { checkedMatrix } from "../../linalg/matrix.js";
+import { channelSurveySchema, scalingOf } from "./survey.js";
+
+/** All but the surveys are in the monitor's scaled units. */
+export const trainingSchema = z.object({
+  surveys: z.array(channelSurveySchema),
+  past: wholeNumber(0, LIMITS.past),
+  ridge: positiveNumber(),
+  drift: matrixSchema,
+  count: positiveNumber(),
+  sums: vectorSchema,
+  products: matrixSchema,
+  /** The calibrated threshold over the theoretical one. */
+  thresholdFactor: positiveNumber(),
+  /** The same for each error bar. */
+  errorBarFactors: z.array(positiveNumber()),
+});
+
+export type Training = z.infer<typeof trainingSchema>;
+
+/** The change from the units that `training` was stored in to those of `scaling`. */
+function changeOfUnits(training: Training, scaling: Scaling): Scaling {
+  const old = scalingOf(training.surveys);
+  return {
+    offset: scaling.offset.map((offset, i) => (offset - old.offset[i]) / old.scale[i]),
+    scale: scaling.scale.map((scale, i) => scale / old.scale[i]),
+  };
+}
+
+export function earlierMoments(training: Training, scaling: Scaling): Moments {
+  const { past, count, sums, surveys } = training;
+  const size = (past + 1) * surveys.length;
+  checkedMatrix([sums], "The monitor's training sums", 1, size);
+  const products = checkedMatrix(training.products, "The monitor's training products", size, size);
+  return rescaleMoments({ channels: surveys.length, past, count, sums, products }, changeOfUnits(training, scaling));
+}
+
+export function earlierDrift(training: Training, scaling: Scaling): number[][] {
+  const { scale } = changeOfUnits(training, scaling);
+  return training.drift.map((direction) => {
+    const changed = scale.map((factor, i) => direction[i] / factor);
+    return changed.map((entry) => entry / Math.hypot(...changed));
+  });
+}
