@@ -1,1 +1,7 @@
-export {};
+export type { Mode } from "../monitor/vibration/mode-description.js";
+export {
+  identifyModes,
+  type ModalAnalysis,
+  type ModesOptions,
+  type StabilisationPole,
+} from "../monitor/vibration/modes.js";

@@ -1,0 +1,47 @@
+import { brief, counted, percent } from "../../core/text.js";
+import { identifyModes, type ModalAnalysis } from "../../monitor/vibration/modes.js";
+import { readRecord } from "../../node/index.js";
+import { splitRecordFlags } from "../record-flags.js";
+import { print, printJson, table, terminalProgress, warn } from "../terminal.js";
+
+/** A smaller phase, in degrees, is not worth showing. */
+const NOTABLE_PHASE = 20;
+
+function modeTable({ modes, unit }: ModalAnalysis): string {
+  return table([
+    ["mode", `frequency (${unit})`, "sd", "damping", "sd"],
+    ...modes.map((mode) => [
+      mode.name,
+      brief(mode.frequency, 5),
+      brief(mode.frequencySd, 2),
+      percent(mode.damping),
+      percent(mode.dampingSd, 2),
+    ]),
+  ]);
+}
+
+function shapeTable({ modes, channels }: ModalAnalysis): string {
+  const entry = (amplitude: number, phase: number): string => {
+    const notable = Math.abs(phase) > NOTABLE_PHASE && Math.abs(amplitude) >= 0.1;
+    return amplitude.toFixed(3).padStart(6) + (notable ? ` ∠${Math.round(phase)}°` : "");
+  };
+  return table([
+    ["shape", ...modes.map(({ name }) => ` ${name}`)],
+    ...channels.map((channel, c) => [channel, ...modes.map(({ shape, phase }) => entry(shape[c], phase[c]))]),
+  ]);
+}
+
+export async function modes(path: string, { json, ...flags }: { json?: boolean }): Promise<void> {
+  const { reading, others } = splitRecordFlags(flags);
+  const record = await readRecord(path, reading);
+  warn(...record.warnings);
+  const analysis = await identifyModes(record, { ...others, ...terminalProgress() });
+  warn(...analysis.warnings);
+  if (json) return printJson(analysis);
+  const { modes: found, order, lags, decimation, weighting } = analysis;
+  print(
+    `${counted(found.length, "mode")}: order ${order}, ${lags} lags, decimation ${decimation}, ${weighting} weighting`,
+  );
+  if (found.length > 0) print(`\n${modeTable(analysis)}`);
+  if (found.length > 0 && analysis.channels.length > 1) print(`\n${shapeTable(analysis)}`);
+}
