@@ -7,9 +7,26 @@ const FLAGS = [
   ["--transpose", "the file holds one channel per row"],
   ["--variable <names>", "the variables of a MAT-file or .npz, or the sheet of a workbook"],
   ["--sample-rate <hz>", "samples per second, where the file does not say", number],
+  ["--time <column>", "the time column, or none (default: found by name and content)"],
+  ["--names <names>", "a name for every column, where the file has no header"],
+  ["--header <line>", "the line that names the columns, or 0 for none", number],
+  ["--separator <name>", "comma, semicolon, tab, space or bar (default: found)"],
+  ["--decimal <mark>", "point or comma (default: found)"],
+  ["--encoding <name>", "a code page such as windows-1251 (default: UTF-8 or UTF-16)"],
 ] as const;
 
-const KEYS = ["rows", "transpose", "variable", "sampleRate"] as const;
+const KEYS = [
+  "rows",
+  "transpose",
+  "variable",
+  "sampleRate",
+  "time",
+  "names",
+  "header",
+  "separator",
+  "decimal",
+  "encoding",
+] as const;
 
 /** The flags of every command that reads a record. */
 export function addRecordFlags(command: Command): Command {

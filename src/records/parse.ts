@@ -1,25 +1,44 @@
-import { recordFrom } from "./arrays.js";
-import type { ReadOptions } from "./options.js";
+import { InputError } from "../core/errors.js";
+import { checkGzipSize } from "./binary/inflate.js";
+import { type Chunks, chunksOf } from "./bytes.js";
+import { collect } from "./collect.js";
+import { openTable } from "./formats.js";
+import { checkReadOptions, type ReadOptions } from "./options.js";
 import type { SignalRecord } from "./record.js";
+import { Remarks } from "./remarks.js";
+import { RowReader } from "./rows.js";
 
-/** A record from the content of a file. */
-export async function parseRecord(content: Uint8Array | string, options: ReadOptions = {}): Promise<SignalRecord> {
-  const text = typeof content === "string" ? content : new TextDecoder().decode(content);
-  const separator = [";", ","].find((mark) => text.includes(mark)) ?? /\s+/;
-  let cells = text
-    .trim()
-    .split("\n")
-    .map((line) => line.trim().split(separator));
-  if (options.transpose) cells = cells[0].map((_, j) => cells.map((row) => row[j]));
-  const names = cells[0].some((cell) => Number.isNaN(Number(cell))) ? cells.shift() : undefined;
-  const [from, to] = (options.rows ?? "-").split("-").map(Number);
-  const rows = cells
-    .slice((from || 1) - 1, to || undefined)
-    .map((row) => row.map((cell) => (cell ? Number(cell) : NaN)));
-  const record = recordFrom(rows, { names, sampleRate: options.sampleRate });
-  const first = record.columns[0];
-  if (first.every((value, i) => Number.isNaN(value) || value === first[0] + i)) {
-    for (const list of [record.names, record.columns, record.positions]) list.shift();
+/** A whole record from the chunks of a file. */
+export async function recordFromChunks(
+  chunks: Chunks,
+  options: ReadOptions & { source: string },
+): Promise<SignalRecord> {
+  checkReadOptions(options);
+  const warnings: string[] = [];
+  const reading = { ...options, remarks: new Remarks((text) => warnings.push(text)) };
+  const table = await openTable(chunks, reading, options.rows === undefined);
+  return collect(new RowReader(table, reading), warnings);
+}
+
+/**
+ * A record from the content of a file: a text table, JSON Lines, xlsx, npy, npz, MAT or UFF, gzipped or not.
+ * The format is recognised from the content. Anything doubtful is in the record's `warnings`; what cannot be
+ * understood is an InputError.
+ */
+export async function parseRecord(
+  content: Uint8Array | ArrayBuffer | string,
+  options: ReadOptions = {},
+): Promise<SignalRecord> {
+  const source = options.source ?? "The record";
+  if (typeof content === "string") {
+    return recordFromChunks(chunksOf(new TextEncoder().encode(content)), { ...options, source, encoding: undefined });
   }
-  return { ...record, source: options.source ?? "the record", firstRow: from || 1 };
+  const bytes = content instanceof ArrayBuffer ? new Uint8Array(content) : content;
+  if (!(bytes instanceof Uint8Array)) {
+    throw new InputError(
+      "parseRecord takes a file's text or bytes. For a File or a Response, pass `await file.arrayBuffer()`.",
+    );
+  }
+  if (options.rows === undefined) checkGzipSize(bytes, bytes, bytes.length, source);
+  return recordFromChunks(chunksOf(bytes), { ...options, source });
 }

@@ -1,3 +1,26 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { addExamples } from "../flags.js";
+import { addRecordFlags } from "../record-flags.js";
 
-export function addRunCommand(_program: Command): void {}
+export function addRunCommand(program: Command): void {
+  const command = program
+    .command("run")
+    .description("run a monitor over a record or a live feed, and write a row of results for each sample")
+    .argument("<monitor>", "a monitor file, from design")
+    .argument("<record>", "a record, or - for CSV or JSON Lines on stdin")
+    .option("-o, --output <file>", "write the results here, whole or not at all (default: stdout)")
+    .addOption(
+      new Option("--format <name>", "of the results (default: csv, or jsonl for such a file name)").choices([
+        "csv",
+        "jsonl",
+      ]),
+    )
+    .option("--state <file>", "continue from this file, if it exists, and keep it up to date")
+    .option("--fail-on-alarm", "exit with status 3 if any row is in alarm")
+    .action(async (monitor, record, flags) => (await import("../actions/run.js")).run(monitor, record, flags));
+  addExamples(
+    addRecordFlags(command),
+    "faultcone run monitor.json today.csv -o results.csv",
+    "logger-feed | faultcone run monitor.json - --state pump.state --format jsonl",
+  );
+}

@@ -1,0 +1,128 @@
+import { constants } from "node:os";
+import { setImmediate } from "node:timers/promises";
+import { InputError } from "../../core/errors.js";
+import { parseMonitorFile } from "../../monitor/file.js";
+import { Stepper } from "../../monitor/stepper.js";
+import { checkOutputs } from "../../node/atomic.js";
+import { InputFile } from "../../node/input.js";
+import { readBytes } from "../../node/read.js";
+import { openTable } from "../../records/formats.js";
+import { checkReadOptions } from "../../records/options.js";
+import { Remarks } from "../../records/remarks.js";
+import { RowReader } from "../../records/rows.js";
+import { parseJson } from "../../records/text/json.js";
+import { recordOptions } from "../record-flags.js";
+import { Feed } from "../run/feed.js";
+import { isClosedPipe, openOutput } from "../run/output.js";
+import { ResultText } from "../run/results.js";
+import { StateFile } from "../run/state-file.js";
+import { RunSummary } from "../run/summary.js";
+import { tell, terminalProgress, warn } from "../terminal.js";
+
+const ALARM = 3;
+
+interface RunFlags {
+  output?: string;
+  format?: "csv" | "jsonl";
+  state?: string;
+  failOnAlarm?: boolean;
+}
+
+/** Everything that is in hand before the first byte of the record is read. */
+interface Setup {
+  stepper: Stepper;
+  file: InputFile;
+  state: StateFile | undefined;
+  flags: RunFlags;
+  /** Its reason is the name of the signal. */
+  stop: AbortSignal;
+}
+
+/** The first SIGINT or SIGTERM asks for an orderly end; a second of the same kind ends the process. */
+function stopOnSignals(file: InputFile): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.once(name, () => {
+      controller.abort(name);
+      file.close();
+    });
+  }
+  return controller.signal;
+}
+
+async function openRows({ stepper, file, flags }: Setup): Promise<RowReader> {
+  const live = file.size === undefined;
+  const remarks = new Remarks(warn, live);
+  const reading = { ...recordOptions(flags), source: file.name, remarks, live, signals: stepper.channels };
+  return new RowReader(await openTable(file, reading, false), reading);
+}
+
+/**
+ * Reads, steps and writes until the record ends, a signal arrives or the reader of the results goes away.
+ * Nothing is read while a write is waiting. Returns whether any row was in alarm.
+ */
+async function stream(setup: Setup): Promise<boolean> {
+  const { stepper, file, state, flags, stop } = setup;
+  const output = await openOutput(flags.output, stop);
+  try {
+    const reader = await openRows(setup);
+    const format = flags.format ?? (/\.(jsonl|ndjson)$/i.test(flags.output ?? "") ? "jsonl" : "csv");
+    const results = new ResultText(stepper, reader.clock, format);
+    const summary = new RunSummary(stepper, reader.clock);
+    const feed = new Feed(reader, stepper, [results, summary], state?.resumed);
+    // From a file to a file, the results and the state change together or not at all.
+    const allOrNothing = flags.output !== undefined && !reader.reading.live;
+    const progress = flags.output !== undefined || !process.stdout.isTTY ? terminalProgress() : {};
+    try {
+      for (let more = true; more && !stop.aborted; ) {
+        state?.hold();
+        const busy = feed.advance();
+        await output.write(results.writer.take());
+        if (!allOrNothing) state?.reached(feed.position);
+        if (file.size) progress.onProgress?.({ stage: `Sample ${feed.taken}`, fraction: file.taken / file.size });
+        more = busy ? await setImmediate(true) : await reader.more();
+      }
+      if (!stop.aborted) feed.finish();
+    } catch (error) {
+      if (!stop.aborted && !isClosedPipe(error)) {
+        if (flags.output === undefined && reader.reading.live) await state?.close(feed.position);
+        throw error;
+      }
+    } finally {
+      reader.reading.remarks.close();
+    }
+    if (allOrNothing) stop.throwIfAborted();
+    await output.commit();
+    await state?.close(feed.position);
+    tell(summary.close(feed.taken));
+    return summary.alarms > 0;
+  } finally {
+    await state?.close();
+    await output.discard();
+  }
+}
+
+export async function run(monitorPath: string, recordPath: string, given: RunFlags): Promise<void> {
+  const flags = { ...given, output: given.output === "-" ? undefined : given.output };
+  checkReadOptions(recordOptions(flags));
+  await checkOutputs([flags.output, flags.state], [monitorPath, recordPath]);
+  const stored = parseJson(await readBytes(monitorPath), monitorPath, "a monitor");
+  const stepper = await Stepper.create(parseMonitorFile(stored, monitorPath), monitorPath);
+  const state = flags.state === undefined ? undefined : await StateFile.open(flags.state, stepper);
+  // With `2>&1 | head`, stderr closes too.
+  process.stderr.on("error", () => {});
+
+  await InputFile.use(recordPath, async (file) => {
+    const stop = stopOnSignals(file);
+    try {
+      if ((await stream({ stepper, file, state, flags, stop })) && flags.failOnAlarm) process.exitCode = ALARM;
+    } catch (error) {
+      if (!stop.aborted || error instanceof InputError) throw error;
+      tell(`Stopped${flags.output === undefined ? "" : `; ${flags.output} is unchanged`}.`);
+    }
+    if (!stop.aborted) return;
+    // A signal is how a feed is meant to end, but it leaves a file unfinished.
+    if (file.size !== undefined) process.exitCode = 128 + constants.signals[stop.reason as "SIGINT"];
+    if (process.stdout.writableLength > 0) process.exit();
+  });
+}

@@ -1,0 +1,26 @@
+/** Monitors and plants on disk. */
+import { loadMonitor, type Monitor } from "../monitor/monitor.js";
+import { plantFields } from "../records/binary/plant-fields.js";
+import { formatOf } from "../records/formats.js";
+import { parseJson } from "../records/text/json.js";
+import { type Plant, plantFrom } from "../systems/plant.js";
+import { writeFileAtomic } from "./atomic.js";
+import { readBytes } from "./read.js";
+
+export async function readMonitor(path: string): Promise<Monitor> {
+  return loadMonitor(parseJson(await readBytes(path), path, "a monitor"), path);
+}
+
+/** Saves a monitor, replacing the file in one step. */
+export async function writeMonitor(path: string, monitor: Monitor): Promise<void> {
+  await writeFileAtomic(path, `${JSON.stringify(monitor)}\n`);
+}
+
+/** Reads a plant from a JSON file, or from a MAT-file with the same variables. */
+export async function readPlant(path: string): Promise<Plant> {
+  const bytes = await readBytes(path);
+  const format = formatOf(bytes);
+  if (format !== "mat" && format !== "hdf5") return plantFrom(parseJson(bytes, path, "a plant"), path);
+  const { readVariables } = await import("../records/binary/variables.js");
+  return plantFrom(plantFields(await readVariables(bytes, format, path), path), path);
+}

@@ -1,0 +1,69 @@
+import readWorkbook from "read-excel-file/universal";
+import { InputError } from "../../core/errors.js";
+import { listed, suggestion } from "../../core/text.js";
+import { damaged } from "../bytes.js";
+import { matchesOf } from "../names.js";
+import type { Reading, Table } from "../table.js";
+import { isValue } from "../text/cells.js";
+import { openCells } from "../text/open.js";
+
+/** A time of day, or a duration, is stored as a date counted from here. */
+const DAY_ZERO = Date.UTC(1899, 11, 30);
+const YEAR = 365 * 86_400_000;
+
+function dateText(date: Date): string {
+  if (Number.isNaN(date.getTime())) return "NaN";
+  // Day numbers are not exact in binary: 10:00:01 may come back as 10:00:00.999.
+  const off = ((date.getTime() % 1000) + 1000) % 1000;
+  const time = date.getTime() + (off === 999 ? 1 : 0);
+  const text = new Date(time)
+    .toISOString()
+    .replace(/(\.000)?Z$/, "")
+    .replace("T", " ");
+  const elapsed = time - DAY_ZERO;
+  if (elapsed < 0 || elapsed > YEAR) return text;
+  return `${String(Math.floor(elapsed / 3_600_000)).padStart(2, "0")}${text.slice(13)}`;
+}
+
+function textOf(cell: unknown): string {
+  // An exponent marks a true number, so that 1.234 is not doubted beside text cells with decimal commas.
+  if (typeof cell === "number") return /^-?\d+\.\d{3}$/.test(String(cell)) ? `${cell}e0` : String(cell);
+  return cell instanceof Date ? dateText(cell) : String(cell ?? "");
+}
+
+/** The one sheet that holds a table, or the one that `variable` names. Cells are read as a text table's would be. */
+export async function openWorkbook(bytes: Uint8Array<ArrayBuffer>, reading: Reading): Promise<Table> {
+  const { source, remarks, variable } = reading;
+  const workbook = await readWorkbook(bytes.buffer).catch((error) => Promise.reject(damaged(source, error)));
+  const sheets = workbook.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(textOf)) }));
+  const names = sheets.map(({ name }) => name);
+  const sizes = sheets.map(({ rows }) => rows.filter((row) => row.some(isValue)).length);
+  // A cover sheet has a few numbers too.
+  const tables = sheets.filter((_, i) => sizes[i] > 0 && (sizes[i] >= 20 || 4 * sizes[i] > Math.max(...sizes)));
+  const chosen = variable === undefined ? tables : matchesOf(variable, names).map((i) => sheets[i]);
+  if (chosen.length > 1) {
+    throw new InputError(
+      `${source} has several sheets of numbers: ${listed(chosen.map(({ name }) => `"${name}"`))}. Choose one with --variable.`,
+    );
+  }
+  if (chosen.length === 0) {
+    throw new InputError(
+      variable === undefined
+        ? `${source} has no sheet with numbers.`
+        : `${source} has no sheet "${variable}". ${suggestion(variable, names)}`,
+    );
+  }
+  const [{ name, rows }] = chosen;
+  const said = `Sheet "${name}" of a workbook`;
+  if (variable === undefined && sizes.filter((size) => size > 0).length > 1)
+    remarks.warn(`${said} is read; choose another with --variable.`);
+  else remarks.notes.push(`${said}.`);
+  // A date column beside a time column has no time of its own.
+  const dateOnly = (rows[0] ?? []).map((_, j) => rows.every((row) => !/^\d{4}-.* (?!00:00:00$)/.test(row[j] ?? "")));
+  const cells = rows.map((row) => row.map((cell, j) => (dateOnly[j] ? cell.replace(/ 00:00:00$/, "") : cell)));
+  const channels = reading.transpose ? cells.filter((row) => row.some(isValue)) : [];
+  return openCells(
+    reading.transpose ? (channels[0] ?? []).map((_, i) => channels.map((row) => row[i] ?? "")) : cells,
+    reading,
+  );
+}

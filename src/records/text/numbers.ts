@@ -1,0 +1,129 @@
+/** Numbers as people, spreadsheets and Fortran write them. */
+import { InputError } from "../../core/errors.js";
+import { quoted } from "../remarks.js";
+import type { Cell, Reading } from "../table.js";
+
+type Mark = "." | ",";
+
+/** What spreadsheets, historians, C libraries and Fortran write where there is no reading. */
+const MISSING = new RegExp(
+  `^(${[
+    "[-–—?.*#]*|[-+]?(nan(\\(\\w*\\))?|inf(inity)?|∞|1\\.#\\w+)|#[\\p{L}/0 ]+[!?]|#?n[/.]?[avd]\\.?|<na>|nat",
+    "null|none|nil|missing|undefined|unknown|invalid|err(or)?|overflow|offline|uncertain|questionable",
+    "bad( ?(input|quality|value|data))?|no ?(data|sample|result|value)|i/o timeout|(comm|calc) fail(ed|ure)?",
+    "scan off|shutdown|intf shut|pt created|configure|not connect(ed)?|(over|under) ?range|out of serv(ice)?",
+  ].join("|")})$`,
+  "iu",
+);
+
+const FORMS = {
+  ".": /^[-+]?(\d+\.?\d*|\.\d+|[1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?)(e[-+]?\d+)?$/,
+  ",": /^[-+]?(\d+,?\d*|,\d+|[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?)(e[-+]?\d+)?$/,
+};
+const LONGEST_NUMBER = 400;
+
+export function isMissing(text: string): boolean {
+  return MISSING.test(text);
+}
+
+/** Brings signs and exponents to the usual form: −1, (1), 1-, 1D3, and 1.0-100, where Fortran drops the letter. */
+function regular(text: string): string {
+  if (/^-?[\d.,]+(e[-+]?\d+)?$/.test(text)) return text;
+  return text
+    .replace(/[０-９．，＋－\u00a0\u2009\u202f]/g, (wide) => wide.normalize("NFKC"))
+    .replace(/[−–]/g, "-")
+    .toLowerCase()
+    .replace(/^\(([\d.,].*)\)$|^([\d.,].*)-$/, "-$1$2")
+    .replace(/^([-+]?\d*[.,]\d*)[dq]([-+]?\d+)$|^([-+]?\d+)d([-+]\d+)$/, "$1$3e$2$4")
+    .replace(/^([-+]?\d?\.\d+)([-+]\d{3})$/, "$1e$2");
+}
+
+/** The text's value if the decimal mark is a point, and if it is a comma; NaN where it is then no number. */
+function readings(text: string): Record<Mark, number> {
+  const form = text.length > LONGEST_NUMBER ? "" : regular(text);
+  return {
+    ".": FORMS["."].test(form) ? Number(form.replace(/[, '’]/g, "")) : NaN,
+    ",": FORMS[","].test(form) ? Number(form.replace(/[. '’]/g, "").replace(",", ".")) : NaN,
+  };
+}
+
+export function isNumber(text: string): boolean {
+  const value = readings(text);
+  return !Number.isNaN(value["."]) || !Number.isNaN(value[","]);
+}
+
+/** A number with a decimal point, or NaN. */
+export function pointNumber(text: string): number {
+  return readings(text)["."];
+}
+
+/** The only decimal mark with which this is a number, if there is just one. */
+function onlyMark(value: Record<Mark, number>): Mark | undefined {
+  if (Number.isNaN(value["."]) === Number.isNaN(value[","])) return undefined;
+  return Number.isNaN(value["."]) ? "," : ".";
+}
+
+function commonMark(marks: readonly (Mark | undefined)[]): Mark | undefined {
+  const [points, commas] = [".", ","].map((mark) => marks.filter((other) => other === mark).length);
+  return points + commas === 0 ? undefined : commas > points ? "," : ".";
+}
+
+/**
+ * Knows each column's decimal mark. 1,5 and 1.234,5 can be read only one way; 1,234 is read as the rest of its
+ * column, or else of the file, is written.
+ */
+export class NumberFormat {
+  /** Each column's mark as a byte; 0 until something has shown it. */
+  readonly marks: Uint8Array;
+  private readonly forced: Mark | undefined;
+  private readonly doubted = new Set<number>();
+
+  constructor(
+    preview: readonly (readonly string[])[],
+    width: number,
+    separator: string,
+    private readonly reading: Reading,
+  ) {
+    this.forced = reading.decimal && (reading.decimal === "comma" ? "," : ".");
+    const shown = Array.from({ length: width }, (_, j) =>
+      commonMark(preview.map((row) => onlyMark(readings(row[j] ?? "")))),
+    );
+    const usual = commonMark(shown);
+    this.marks = Uint8Array.from(shown, (mark) => (this.forced ?? mark ?? usual)?.charCodeAt(0) ?? 0);
+    if (this.marks.includes(",".charCodeAt(0))) reading.remarks.notes.push("Numbers have a decimal comma.");
+
+    const unclear = preview.flat().find((text) => text.includes(",") && isNumber(text));
+    if (unclear !== undefined && !this.forced && !usual && separator !== ";") {
+      throw new InputError(
+        `${reading.source}: the comma in ${quoted(unclear)} could mark decimals or thousands, and nothing else in ` +
+          "the file says which. Use --decimal comma or --decimal point.",
+      );
+    }
+  }
+
+  read(text: string, column: number): Cell {
+    const value = readings(text);
+    const only = onlyMark(value);
+    if (only) this.marks[column] ||= only.charCodeAt(0);
+    const number = value[this.forced ?? only ?? this.likelyMark(text, value, column)];
+    if (Number.isNaN(number)) return isMissing(text) ? NaN : text;
+    return Number.isFinite(number) ? number : NaN;
+  }
+
+  private likelyMark(text: string, value: Record<Mark, number>, column: number): Mark {
+    if (Object.is(value["."], value[","])) return ".";
+    const written = text.includes(",") ? "," : ".";
+    const known = this.marks[column] ? (String.fromCharCode(this.marks[column]) as Mark) : undefined;
+    const mark = known ?? written;
+    if (written !== (known ?? ".") && !this.doubted.has(column)) {
+      this.doubted.add(column);
+      this.reading.remarks.warnOften(
+        "columns with unclear numbers",
+        () =>
+          `${quoted(text)} in column ${column + 1} is read as ${value[mark]}. ` +
+          `If it means ${value[mark === "." ? "," : "."]}, use --decimal ${mark === "." ? "comma" : "point"}.`,
+      );
+    }
+    return mark;
+  }
+}
