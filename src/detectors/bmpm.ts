@@ -37,6 +37,8 @@ export interface CovarianceBound {
 export interface BmpmDirections {
   directions: Matrix;
   diagnostics?: Diagnostics;
+  /** Those of eq. (32), for the vector design. */
+  singularValues?: number[];
 }
 
 interface Direction {
@@ -115,7 +117,7 @@ export async function vectorDirections(
   faults: readonly FaultEffect[],
   options: Control & { basis?: number; raw: boolean },
   uncertainty?: CovarianceBound,
-): Promise<BmpmDirections & { singularValues: number[] }> {
+): Promise<BmpmDirections> {
   const solver = await loadSolver();
   const span = faultDirections(faults, options.basis);
   const scaleOf = (fault: FaultEffect): number => (options.raw || faults.length === 1 ? 1 : fault.scale);
@@ -141,7 +143,7 @@ export function worstFalseAlarmRate(components: number, threshold: number): numb
 /** The chance of an alarm if the components are independent and Gaussian, of unit variance. */
 export function gaussianAlarmRate(mean: readonly number[], threshold: number): number {
   const beyond = (value: number): number => Math.min(1, normalTail(threshold - value) + normalTail(threshold + value));
-  return -Math.expm1(mean.reduce((sum, value) => sum + Math.log1p(-beyond(value)), 0));
+  return 0 - Math.expm1(mean.reduce((sum, value) => sum + Math.log1p(-beyond(value)), 0));
 }
 
 /**

@@ -58,11 +58,8 @@ export function sizeDetected(test: ResidualTest, mean: readonly number[], probab
   return unit * solveFalling(missed, 1 - probability);
 }
 
-/** Two faults that the residual cannot tell apart: at any time, or only once they have lasted. */
-export interface Confusion {
-  faults: [string, string];
-  when: "always" | "lasting";
-}
+/** Two faults that the residual cannot tell apart: at any size, only while they are small, or once they have lasted. */
+export type Confusion = { faults: [string, string]; when: "always" | "small" | "lasting" };
 
 /** The pairs in which a step of one fault, at its clearest or once it has lasted, looks like a step of the other. */
 export function confusions(faults: readonly FaultEffect[]): Confusion[] {
@@ -76,13 +73,14 @@ export function confusions(faults: readonly FaultEffect[]): Confusion[] {
       lasting: direction(lengths.length - 1),
     };
   });
-  const mimics = (steps: Matrix, effect: number[]): boolean =>
-    apply(steps, effect).some((cosine) => cosine ** 2 > ALIKE);
+  const likeness = (steps: Matrix, effect: number[]): number =>
+    Math.max(0, ...apply(steps, effect).map((cosine) => cosine ** 2));
   return views.flatMap((a, i) =>
     views.slice(i + 1).flatMap((b, j): Confusion[] => {
       const pair: [string, string] = [faults[i].name, faults[i + 1 + j].name];
-      if (mimics(a.steps, b.clearest) && mimics(b.steps, a.clearest)) return [{ faults: pair, when: "always" }];
-      return mimics(new Matrix([a.lasting]), b.lasting) ? [{ faults: pair, when: "lasting" }] : [];
+      const mutual = Math.min(likeness(a.steps, b.clearest), likeness(b.steps, a.clearest));
+      if (mutual > ALIKE) return [{ faults: pair, when: mutual > 1 - NEGLIGIBLE ? "always" : "small" }];
+      return likeness(new Matrix([a.lasting]), b.lasting) > ALIKE ? [{ faults: pair, when: "lasting" }] : [];
     }),
   );
 }

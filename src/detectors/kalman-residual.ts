@@ -2,7 +2,7 @@ import { Matrix, sideBySide, slice } from "../linalg/matrix.js";
 import { multiply } from "../linalg/products.js";
 import { leastSquaresGain, rangeBasis, unitColumns } from "../linalg/range.js";
 import { RANK_TOLERANCE } from "../linalg/spectral.js";
-import { type KalmanPredictor, tryKalmanPredictor } from "../systems/kalman.js";
+import { type KalmanPredictor, predictorGain, tryKalmanPredictor } from "../systems/kalman.js";
 import { type Plant, withFaults } from "../systems/plant.js";
 import { type StackedWindow, stackWindow } from "../systems/window.js";
 import { bySignal, type FaultEffect, faultEffect, type Residual, requireStackable } from "./residual.js";
@@ -86,7 +86,7 @@ export function kalmanResidual(plant: Plant, watched: readonly string[], window:
     window: length,
     gain: sideBySide([Matrix.mul(O, -1), latest(stack.data)]),
     faults,
-    predictor: sideBySide([transition, Matrix.sub(plant.B, multiply(K, plant.D)), K]),
+    predictor: predictorGain(plant, filter),
     restart: multiply(estimate, stack.data),
     settling,
   };

@@ -1,7 +1,7 @@
 import { solve } from "ml-matrix";
 import { InputError } from "../core/errors.js";
 import { solveLower, solveUpper, tryCholesky } from "../linalg/cholesky.js";
-import { identity, Matrix, symmetrized, tabulate } from "../linalg/matrix.js";
+import { identity, Matrix, sideBySide, symmetrized, tabulate } from "../linalg/matrix.js";
 import { congruence, gram, multiply } from "../linalg/products.js";
 import { semidefiniteFactor } from "../linalg/spectral.js";
 import { balanced } from "./balance.js";
@@ -38,6 +38,11 @@ export function kalmanStep({ A, C, R }: Plant, P: Matrix): KalmanPredictor {
   }
   const K = solveUpper(root, solveLower(root, multiply(C, P, A.transpose()))).transpose();
   return { K, transition: Matrix.sub(A, multiply(K, C)), P, innovationCovariance };
+}
+
+/** [Φ, B − K·D, K], which takes [x̂; u; y] to the next x̂. */
+export function predictorGain({ B, D }: Plant, { K, transition }: KalmanPredictor): Matrix {
+  return sideBySide([transition, Matrix.sub(B, multiply(K, D)), K]);
 }
 
 /** The covariance that one sample's noise adds to the error of a predictor with gain K. */

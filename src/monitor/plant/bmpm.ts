@@ -18,6 +18,9 @@ import { type DesignSummary, joinSummaries } from "../summary.js";
 import { describeReference, type ReferenceFault, referenceFaults, referenceMean, typicalMean } from "./faults.js";
 import type { PlantSettings } from "./options.js";
 
+/** A rate below this is not worth a number. */
+const NEVER = 1e-9;
+
 function requireVisible(reference: ReferenceFault, strength: number): void {
   const largest = Math.max(...[reference.size].flat().map(Math.abs));
   if (strength > UNSEEN * reference.effect.scale * largest) return;
@@ -56,17 +59,17 @@ async function scalarDesign(
   return scalarDirections(new Matrix(means), uncertainty);
 }
 
-function thresholdSummary({ directions, threshold }: ResidualTest, bound?: number): Partial<DesignSummary> {
+function thresholdSummary({ directions, threshold }: ResidualTest, settings: PlantSettings): Partial<DesignSummary> {
   const components = directions.rows;
-  const alpha = threshold ** 2 / (1 + threshold ** 2);
+  const alpha = settings.alpha ?? threshold ** 2 / (1 + threshold ** 2);
+  const bound = settings.covarianceBound;
   const worst = worstFalseAlarmRate(components, threshold);
   const gaussian = bound ? null : gaussianAlarmRate(new Array(components).fill(0), threshold);
   const promise = worst < 1 ? `at most ${percent(worst)} false alarms` : "no bound on false alarms";
-  const noise =
-    gaussian === null
-      ? ` and covariances off by up to ${percent(bound ?? 0)}`
-      : `; ${percent(gaussian, 2)} if Gaussian`;
-  const text = `${brief(threshold)} on ${counted(components, "component")} (α = ${brief(alpha, 6)}): ${promise} for any distribution of noise${noise}`;
+  const usual = (rate: number): string => (rate < NEVER ? "practically none" : percent(rate, 2));
+  const rider =
+    gaussian === null ? ` with covariances off by up to ${percent(bound ?? 0)}` : `; ${usual(gaussian)} if Gaussian`;
+  const text = `${brief(threshold)} on ${counted(components, "component")} (α = ${brief(alpha, 6)}): ${promise} for any noise${rider}`;
   return {
     facts: [{ label: "Threshold", text }],
     figures: { degreesOfFreedom: components, alpha, worstCaseFalseAlarmRate: worst, gaussianFalseAlarmRate: gaussian },
@@ -83,15 +86,15 @@ export async function designBmpm(
   const bound = settings.covarianceBound;
   const uncertainty = bound ? { bound, response: noise() } : undefined;
   const references = referenceFaults(faults, settings);
-  const design =
+  const design: BmpmDirections =
     method === "bmpm-scalar"
       ? await scalarDesign(faults, references, uncertainty)
       : await vectorDirections(faults, { ...settings, raw: settings.textbook }, uncertainty);
   const test = bmpmTest(design.directions, settings.falseAlarmRate, settings.alpha);
   requireDetectable(test, references);
   const figures = {
-    ...("singularValues" in design && { singularValues: design.singularValues as number[] }),
+    ...(design.singularValues && { singularValues: design.singularValues }),
     ...(design.diagnostics && { detectorSolver: design.diagnostics }),
   };
-  return { test, summary: joinSummaries(thresholdSummary(test, bound), { figures }) };
+  return { test, summary: joinSummaries(thresholdSummary(test, settings), { figures }) };
 }

@@ -61,12 +61,11 @@ function detectionSummary(test: ResidualTest, faults: readonly FaultEffect[]): P
 
 function confusionSummary(faults: readonly FaultEffect[]): Partial<DesignSummary> {
   const pairs = confusions(faults);
-  const texts = pairs.map(
-    ({ faults: [a, b], when }) => `${a} from ${b}${when === "lasting" ? " once they have lasted" : ""}`,
-  );
+  const qualifier = { always: "", small: " while they are small", lasting: " once they have lasted" };
+  const texts = pairs.map(({ faults: [a, b], when }) => `${a} from ${b}${qualifier[when]}`);
   return {
     facts: pairs.length > 0 ? [{ label: "Cannot tell", text: listed(texts) }] : [],
-    figures: { confusableFaults: pairs.map((pair) => ({ ...pair })) },
+    figures: { confusableFaults: pairs },
   };
 }
 

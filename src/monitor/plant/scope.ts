@@ -8,7 +8,7 @@ import { selectNames } from "./faults.js";
 import type { PlantSettings, WindowMethod } from "./options.js";
 
 /** An automatic window starts from this length, and grows to at most this many samples and stacked outputs. */
-const [SHORTEST, LONGEST, MOST_ROWS] = [8, 128, 384];
+const [SHORTEST, LONGEST, MOST_ROWS] = [8, 128, 192];
 /** Averaging alone gains √2 from twice the window. More than this shows that the faults have not yet played out. */
 const WORTH_DOUBLING = 2;
 
@@ -31,17 +31,21 @@ export function askedMethod({ detector, alpha, covarianceBound }: PlantSettings)
 }
 
 /** Doubles the window while that shows a fault that was unseen, or makes the faults much clearer on average. */
-function automaticWindow(plant: Plant, watched: string[], disturbances: string[], least: number): number {
+function automaticWindow(plant: Plant, watched: string[], disturbances: string[], settings: PlantSettings): number {
   const outputs = plant.outputs.length;
+  // A covariance bound makes each of BMPM's cone programs dense, and far slower.
+  const longest = Math.min(LONGEST, Math.floor(MOST_ROWS / outputs / (settings.covarianceBound ? 2 : 1)));
+  const references = Array.isArray(settings.referenceFault) ? settings.referenceFault : [];
+  const least = Math.max(settings.basis ?? 1, ...references.map(({ size }) => [size].flat().length));
   const clearest = (window: number): number[] =>
     parityResidual(plant, watched, disturbances, window).faults.map(({ steps, scale }) => {
       const length = Math.max(...columnLengths(steps));
       return length > UNSEEN * scale ? length : 0;
     });
   const observing = 2 * Math.ceil(plant.A.rows / outputs);
-  let window = Math.max(least, observing, Math.min(SHORTEST, Math.floor(MOST_ROWS / outputs)));
+  let window = Math.max(least, observing, Math.min(SHORTEST, longest));
   let before: number[] | undefined;
-  for (; 2 * window <= Math.min(LONGEST, MOST_ROWS / outputs); window *= 2) {
+  for (; 2 * window <= longest; window *= 2) {
     const [short, long] = [before ?? clearest(window), clearest(2 * window)];
     const gains = long.flatMap((length, i) => (length > 0 ? [Math.log(length / short[i])] : []));
     // With nothing seen yet the mean is NaN, and the window grows.
@@ -61,8 +65,5 @@ export function scopeOf(plant: Plant, settings: PlantSettings): Scope {
   const both = watched.find((name) => disturbances.includes(name));
   if (both) throw new InputError(`"${both}" is both watched and a disturbance. Name it in only one of the two.`);
   if (watched.length === 0) throw new InputError("There is no fault to watch. Name one with --watch.");
-
-  const references = Array.isArray(settings.referenceFault) ? settings.referenceFault : [];
-  const least = Math.max(settings.basis ?? 1, ...references.map(({ size }) => [size].flat().length));
-  return { watched, disturbances, window: settings.window ?? automaticWindow(plant, watched, disturbances, least) };
+  return { watched, disturbances, window: settings.window ?? automaticWindow(plant, watched, disturbances, settings) };
 }
