@@ -1,5 +1,5 @@
 /** Algorithm 2 of Wan et al.: the tuning problems (46)–(48) and the offline design (43). */
-import { type Result, type Solution, SolveError, type Solver } from "../../convex/index.js";
+import type { Solver } from "../../convex/index.js";
 import { ComputationError, InputError } from "../../core/errors.js";
 import { type Control, checkpoint } from "../../core/progress.js";
 import { brief } from "../../core/text.js";
@@ -8,6 +8,7 @@ import { multiply } from "../../linalg/products.js";
 import { biasRoom, type ErrorModel, gammaF2Of, signalBias } from "./error-model.js";
 import { type GainProgram, Programs } from "./programs.js";
 import { type Ellipsoid, type GainProblem, refine } from "./refine.js";
+import { type ScsEvidence, solveClosely, solveRoughly } from "./scs.js";
 
 /** `refined` is SCS and then Newton's method on its multipliers; the others are each of those alone. */
 export type Method = "refined" | "scs" | "newton";
@@ -16,7 +17,7 @@ export type Method = "refined" | "scs" | "newton";
 export type Evidence = {
   equation: number;
   objective: number;
-  scs?: { status: string; iterations: number; cutRounds: number };
+  scs?: ScsEvidence;
   newton?: { steps: number; gap: number };
 };
 
@@ -36,19 +37,10 @@ export interface SignalRange {
   loosest: Design;
 }
 
-/** Ahead of Newton's method, SCS only has to come near. */
-const ROUGH = { tolerance: 1e-3, maxIterations: 300 };
-export const CLOSE = { tolerance: 1e-6, maxIterations: 1_000_000 };
 /** SCS's cost is a dense matrix of faults × rows² entries. Past this many, Newton's method is quicker without it. */
 const MOST_SCS_ENTRIES = 120_000;
 /** At the end of its range a bound leaves a single point and no multiplier, so it is kept this far inside, relatively. */
-const MARGIN: Record<Method, number> = { refined: 1e-8, newton: 1e-8, scs: 1e-5 };
-
-/** The answer of SCS as it stands, which must be optimal. */
-export function requireOptimal(result: Result, task: string): Solution {
-  if (result.status === "optimal") return result;
-  throw new SolveError(task, result);
-}
+const MARGIN: Record<Method, number> = { refined: 1e-8, newton: 1e-8, scs: 1e-4 };
 
 export class RobustDesigner {
   readonly evidence: Evidence[] = [];
@@ -123,24 +115,22 @@ export class RobustDesigner {
   ): Promise<Design> {
     const { model, method, control } = this;
     await checkpoint(control, `Solving the estimator's problem (${equation})`);
-    let scs: Evidence["scs"];
-    let guess: Matrix[] | undefined;
-    if (method === "scs" || (method === "refined" && model.G0.size * model.G0.columns <= MOST_SCS_ENTRIES)) {
-      this.programs ??= new Programs(model);
-      const { problem, G, constraints } = state(this.programs);
-      const result = this.solver.solve(problem, { solver: "scs", ...(method === "scs" ? CLOSE : ROUGH) });
-      scs = {
-        status: result.status,
-        iterations: result.diagnostics.iterations,
-        cutRounds: result.diagnostics.cutRounds,
-      };
-      if ("objective" in result) guess = constraints.map((constraint) => result.dual(constraint));
-      if (method === "scs") {
-        const { objective, value, dual } = requireOptimal(result, `estimator's problem (${equation})`);
-        this.evidence.push({ equation, objective, scs });
-        return { gain: multiply(value(G), this.programs.T), objective, multiplier: dual(constraints[0]) };
-      }
+    const seeded = method === "refined" && model.G0.size * model.G0.columns <= MOST_SCS_ENTRIES;
+    if (seeded || method === "scs") this.programs ??= new Programs(model);
+    const program = this.programs && state(this.programs);
+    if (this.programs && program && method === "scs") {
+      const { solution, scs } = await solveClosely(
+        this.solver,
+        program.problem,
+        `estimator's problem (${equation})`,
+        control,
+      );
+      const objective = program.level ? solution.scalar(program.level) : solution.objective;
+      this.evidence.push({ equation, objective, scs });
+      const gain = multiply(solution.value(program.G), this.programs.T);
+      return { gain, objective, multiplier: solution.dual(program.constraints[0]) };
     }
+    const { scs, guess } = program ? solveRoughly(this.solver, program) : {};
     const problem = { bounds, cost, bandwidth: model.bandwidth };
     const found = (guess && (await refine(problem, guess, control))) ?? (await refine(problem, undefined, control));
     if (!found) {
