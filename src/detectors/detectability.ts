@@ -32,7 +32,7 @@ export interface StepMean {
   mean: number[];
 }
 
-/** A unit step when the test sees it best, and when it has lasted for long. Undefined where it is not seen. */
+/** A unit step at its clearest within one window of its onset, and when it has lasted. Undefined if not seen. */
 export function stepMeans(test: ResidualTest, fault: FaultEffect): { clearest?: StepMean; lasting?: StepMean } {
   const seen = multiply(test.directions, fault.steps);
   const last = seen.columns - 1;
@@ -43,9 +43,12 @@ export function stepMeans(test: ResidualTest, fault: FaultEffect): { clearest?: 
   });
   const strengths = Array.from({ length: last + test.span }, (_, k) => strengthOf(test, at(k).mean));
   const ifSeen = (k: number): StepMean | undefined => (strengths[k] > NEGLIGIBLE * fault.scale ? at(k) : undefined);
-  // Of moments that are as good to within a hundredth, the earliest is the useful one.
-  const enough = 0.99 * Math.max(...strengths);
-  return { clearest: ifSeen(strengths.findIndex((value) => value >= enough)), lasting: ifSeen(strengths.length - 1) };
+  const within = strengths.slice(0, fault.response.columns + test.span - 1);
+  const best = Math.max(...within);
+  // The moment at which the step fills the window is the usual one to quote, so it wins a near tie.
+  const clearest = within[within.length - 1] >= 0.99 * best ? within.length - 1 : within.indexOf(best);
+  const lasting = ifSeen(strengths.length - 1);
+  return { clearest: ifSeen(clearest) ?? lasting, lasting };
 }
 
 /** The multiple of a mean that the test detects with the given probability. */

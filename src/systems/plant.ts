@@ -29,9 +29,9 @@ export interface StateSpace {
   D: Matrix;
 }
 
-/** Every name that can stand for a fault: the plant's own faults, then its actuators and sensors. */
+/** Every name that can stand for a fault: actuators and sensors in the order of a sample, then the plant's own. */
 export function faultNames({ faults, inputs, outputs }: Plant): string[] {
-  return [...new Set([...faults, ...inputs, ...outputs])];
+  return [...new Set([...inputs, ...outputs, ...faults])];
 }
 
 /**

@@ -38,7 +38,8 @@ function smallestOf(test: ResidualTest, fault: FaultEffect): Smallest | undefine
 function describeSmallest({ fault, size, samples, lastingSize }: Smallest): string {
   const step = `${fault}: a step of ${brief(size, 3)} after ${counted(samples, "sample")}`;
   if (lastingSize === null) return `${step}, but only as it begins: a constant is not seen`;
-  return lastingSize < 1.05 * size ? step : `${step}; ${brief(lastingSize, 3)} to keep the alarm on`;
+  if (Math.abs(lastingSize / size - 1) < 0.05) return step;
+  return `${step}; ${brief(lastingSize, 3)} ${lastingSize < size ? "if it lasts" : "to keep the alarm on"}`;
 }
 
 function detectionSummary(test: ResidualTest, faults: readonly FaultEffect[]): Partial<DesignSummary> {

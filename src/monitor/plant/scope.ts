@@ -3,7 +3,7 @@ import { InputError } from "../../core/errors.js";
 import { parityResidual } from "../../detectors/parity-space.js";
 import { UNSEEN } from "../../detectors/residual.js";
 import { columnLengths } from "../../linalg/range.js";
-import type { Plant } from "../../systems/plant.js";
+import { faultNames, type Plant } from "../../systems/plant.js";
 import { selectNames } from "./faults.js";
 import type { PlantSettings, WindowMethod } from "./options.js";
 
@@ -57,7 +57,7 @@ function automaticWindow(plant: Plant, watched: string[], disturbances: string[]
 
 export function scopeOf(plant: Plant, settings: PlantSettings): Scope {
   const channels = [...plant.inputs, ...plant.outputs];
-  const names = [...new Set([...channels, ...plant.faults])];
+  const names = faultNames(plant);
   const disturbances = selectNames(names, settings.disturbances ?? [], "The plant");
   const others = (candidates: string[]): string[] => candidates.filter((name) => !disturbances.includes(name));
   const usual = others(plant.faults).length > 0 ? others(plant.faults) : others(channels);
