@@ -5,3 +5,5 @@ export {
   type ModesOptions,
   type StabilisationPole,
 } from "../monitor/vibration/modes.js";
+export type { StructureDescription } from "../vibration/structure.js";
+export type { ModeSuspect } from "../vibration/subspace-detector.js";

@@ -131,10 +131,15 @@ export function realisations(hankel: WeightedHankel, orders: readonly number[]):
 const SURE_CORRELATION = 0.8;
 
 /**
- * The canonical correlation that noise alone does not reach. At one frequency the whitened Hankel matrix of white
- * noise acts like an r×r complex Gaussian matrix times √(lags/count), whose norm is about 2√r; 2 more covers the
- * search over frequencies. Noise whose level varies counts as fewer samples, by as much as the segments scatter.
+ * The canonical correlation that noise alone does not reach in `count` windows. At one frequency the whitened Hankel
+ * matrix of white noise acts like an r×r complex Gaussian matrix times √(lags/count), whose norm is about 2√r; 2 more
+ * covers the search over frequencies.
  */
+export function noiseLevel(channels: number, lags: number, count: number): number {
+  return Math.min(SURE_CORRELATION, Math.sqrt(lags / count) * (2 * Math.sqrt(channels) + 2));
+}
+
+/** `noiseLevel` for this record. Noise whose level varies counts as fewer windows, by as much as the segments scatter. */
 export function noiseCorrelation({ covariances, W1, W2 }: WeightedHankel): number {
   const { channels, lags, count, segments } = covariances;
   // The last rows of a triangular whitener are prediction errors, which are white whatever the modes are.
@@ -144,8 +149,7 @@ export function noiseCorrelation({ covariances, W1, W2 }: WeightedHankel): numbe
     (sum, part) => sum + multiplyTransposed(multiply(ahead, part), behind).norm() ** 2,
     0,
   );
-  const variance = Math.max(1 / count, scatter / channels ** 2);
-  return Math.min(SURE_CORRELATION, Math.sqrt(lags * variance) * (2 * Math.sqrt(channels) + 2));
+  return noiseLevel(channels, lags, Math.min(count, channels ** 2 / scatter));
 }
 
 /** The number of canonical correlations above `noise`, up to what leaves half the rows for the kernel. */

@@ -26,7 +26,7 @@ export interface Survey extends Selection {
 }
 
 /** Rows of the Hankel matrix: what is aimed for, what slow modes may raise it to, and the limit. */
-const ROWS = { usual: 120, slow: 320, most: 640 };
+export const ROWS = { usual: 120, slow: 320, most: 640 };
 const LEAST_LAGS = 4;
 export const MOST_LAGS = 160;
 /** Windows needed for each row, so that noise stays well below a canonical correlation of 1. */
@@ -41,10 +41,14 @@ export const MOST_DECIMATION = 10_000;
 /** Samples between turns given to the caller. */
 const STRIDE = 65_536;
 
-/** Raw samples that one unbroken stretch needs for these lags. */
-export function samplesNeeded(channels: number, lags: number, decimation: number): number {
-  const windows = lags * Math.max(WINDOWS_PER_ROW * channels, SEGMENT_SPAN * SEGMENTS.least);
-  return (windows + 2 * lags) * decimation + warmUp(decimation);
+/** The fewest windows from which covariances with these lags, and their errors, can be estimated. */
+export function windowsNeeded(channels: number, lags: number): number {
+  return lags * Math.max(WINDOWS_PER_ROW * channels, SEGMENT_SPAN * SEGMENTS.least);
+}
+
+/** Raw samples that one unbroken stretch needs to give this many windows. */
+export function samplesFor(windows: number, lags: number, decimation: number): number {
+  return Math.ceil((windows + 2 * lags) * decimation + warmUp(decimation));
 }
 
 /** The fewest lags that hold a model of this order with as much room again for its kernel. */
@@ -65,7 +69,7 @@ export function windowsIn(runs: readonly Run[], lags: number, decimation: number
 }
 
 function supports({ runs, scale }: Recording, lags: number, decimation: number): boolean {
-  return windowsIn(runs, lags, decimation) >= samplesNeeded(scale.length, lags, 1) - 2 * lags;
+  return windowsIn(runs, lags, decimation) >= windowsNeeded(scale.length, lags);
 }
 
 /** One pass over the record. */
@@ -124,7 +128,7 @@ function chooseLags(recording: Recording, rules: SurveyRules, decimation: number
     const pieces = recording.runs.length > 1 ? ` in ${recording.runs.length} pieces` : "";
     throw new InputError(
       `${recording.source} has ${have} usable rows${pieces}, but finding modes needs at least ` +
-        `${samplesNeeded(r, least, decimation)} in a row. Record for longer, or lower --order, --lags or --decimation.`,
+        `${samplesFor(windowsNeeded(r, least), least, decimation)} in a row. Record for longer, or lower --order, --lags or --decimation.`,
     );
   }
   if (rules.lags !== undefined) return least;

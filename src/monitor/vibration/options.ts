@@ -2,9 +2,11 @@ import { z } from "zod";
 import { LIMITS } from "../../core/limits.js";
 import { probability, wholeNumber } from "../../core/schema.js";
 import { WEIGHTINGS } from "../../identify/subspace.js";
+import { structureSchema } from "../../vibration/structure.js";
 import { MOST_DECIMATION, MOST_LAGS } from "../../vibration/survey.js";
 import type { CommonSettings } from "../options.js";
 
+const WANDER = { error: "must be a share from 0 to 0.5, such as 0.003 for 0.3%" };
 const BAND = { error: "must be the lowest and the highest frequency, such as 0.5,20" };
 
 /** How modes are found, by `identifyModes` and by the subspace detector. */
@@ -28,6 +30,12 @@ export const surveyOptions = {
 
 export const vibrationOptions = {
   ...surveyOptions,
+  /** Samples per decision. A longer block finds smaller damage, later. Default: about a tenth of the healthy data. */
+  block: wholeNumber(1, 1e9).optional(),
+  /** The structure's mechanics, to say which element has lost stiffness and how much. */
+  structure: structureSchema.optional(),
+  /** Standard deviation of a healthy frequency, as a share of it, from temperature and the like. Default: as seen. */
+  wander: z.number(WANDER).min(0, WANDER).max(0.5, WANDER).optional(),
 };
 
 const surveySchema = z.object(surveyOptions);
