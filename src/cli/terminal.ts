@@ -50,6 +50,11 @@ export function table(rows: readonly (readonly string[])[]): string {
     .join("\n");
 }
 
+/** A design's facts, a line each. */
+export function factTable(facts: readonly { label: string; text: string }[]): string {
+  return table(facts.map(({ label, text }) => [label, text]));
+}
+
 /** Shows the progress of long work on one line of stderr, if that is a terminal. */
 export function terminalProgress(): Control {
   if (!process.stderr.isTTY) return {};

@@ -44,3 +44,8 @@ export function suggestion(typed: string, known: readonly string[]): string {
   }
   return known.length > 0 ? `Choose from ${listed(known, 12)}.` : "There is none to choose from.";
 }
+
+/** The command-line flag of an option: gammaF2 is --gamma-f2. */
+export function flagOf(option: string): string {
+  return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}

@@ -1,65 +1,25 @@
-import { z } from "zod";
-import { LIMITS } from "../core/limits.js";
-import { positiveNumber, wholeNumber } from "../core/schema.js";
 import type { Detector, Evidence, Suspect } from "../core/stage.js";
-import { InnovationWindow, innovationFilter, innovationFilterSchema } from "../identify/innovation-window.js";
-import type { VarxModel } from "../identify/varx-model.js";
-import { chiSquareThreshold } from "../stats/distributions.js";
+import { InnovationWindow } from "../identify/innovation-window.js";
+import { checkedMatrix } from "../linalg/matrix.js";
 import { StepIsolation } from "./step-isolation.js";
 import { rankSuspects } from "./suspects.js";
-
-export const varxGainsSchema = z.object({
-  kind: z.literal("varx"),
-  window: wholeNumber(1, LIMITS.window),
-  filter: innovationFilterSchema,
-  /** The weight c of the test on each output alone. Absent in the published test. */
-  outputWeight: positiveNumber().optional(),
-});
-
-export type VarxGains = z.infer<typeof varxGainsSchema>;
-
-export interface VarxTest {
-  window: number;
-  falseAlarmRate: number;
-  /** Whether to allow for the error of the identified model. */
-  robust: boolean;
-  /** Whether to add the test on each output alone. */
-  eachOutput: boolean;
-}
+import { biasDirections, outputDirections, type VarxGains } from "./varx.js";
 
 /**
- * Dong et al. (2012), Algorithm 1: τ = eᵀ·(S ⊗ Σe)⁻¹·e over the window, eq. (39), which is χ² with L·ℓ degrees of
- * freedom. The nominal test takes S = I.
- *
- * Among many outputs, τ dilutes a fault that touches one. With `eachOutput` the statistic is max(τ, c·τ₁, …, c·τ_ℓ),
- * where τⱼ is the part of τ in the direction of output j, χ² with L degrees of freedom. Half of the false-alarm rate
- * goes to τ and half is shared by the τⱼ; c gives them all one threshold.
+ * Once a fault has settled, an actuator's can look exactly like a sensor's. Sensors fail more often and are quicker
+ * to check, so they are given odds of ten to one. That is below the score that tells two suspects apart.
  */
-export function designVarxDetector(model: VarxModel, test: VarxTest): { gains: VarxGains; threshold: number } {
-  const { window, falseAlarmRate, robust } = test;
-  const gains: VarxGains = { kind: "varx", window, filter: innovationFilter(model, robust) };
-  const degrees = window * model.outputs;
-  if (!test.eachOutput || model.outputs === 1) return { gains, threshold: chiSquareThreshold(falseAlarmRate, degrees) };
-  const threshold = chiSquareThreshold(falseAlarmRate / 2, degrees);
-  const outputWeight = threshold / chiSquareThreshold(falseAlarmRate / 2 / model.outputs, window);
-  return { gains: { ...gains, outputWeight }, threshold };
-}
+const ACTUATOR_HANDICAP = 2 * Math.log(10);
 
-/** Row j: the unit vector along which an error in output j alone moves the whitened innovation. */
-export function outputDirections({ filter }: VarxGains): number[][] {
-  const { whitening } = filter;
-  return whitening.map((row, j) => {
-    const column = whitening.map((other) => other[row.length - whitening.length + j]);
-    const norm = Math.hypot(...column);
-    return column.map((entry) => entry / norm);
-  });
-}
+type Arrays = "directions" | "along" | "steady" | "level" | "mean" | "biases";
 
+/** Runs the tests of `designVarxDetector`, and one for a lasting bias on each channel. */
 export class VarxDetector implements Detector {
   readonly state: readonly Float64Array[];
-  private readonly window: InnovationWindow<"directions" | "along">;
+  private readonly window: InnovationWindow<Arrays>;
   private readonly isolation: StepIsolation;
   private readonly outputWeight: number;
+  private readonly biasWeights: readonly number[] | undefined;
   /** τⱼ */
   private readonly energies: Float64Array;
 
@@ -72,8 +32,15 @@ export class VarxDetector implements Detector {
     this.window = new InnovationWindow(gains.filter, names.length, outputs, gains.window, {
       directions: outputs * outputs,
       along: outputs * gains.window,
+      steady: names.length * outputs,
+      level: gains.window,
+      mean: outputs,
+      biases: names.length,
     });
     this.window.memory.directions.set(outputDirections(gains).flat());
+    this.window.memory.steady.set(biasDirections(gains, names.length).flat());
+    this.biasWeights =
+      gains.biasWeights && checkedMatrix([gains.biasWeights], "biasWeights", 1, names.length).getRow(0);
     this.isolation = new StepIsolation(gains.filter, this.window, names.length);
     this.outputWeight = gains.outputWeight ?? 0;
     this.energies = new Float64Array(outputs);
@@ -93,8 +60,27 @@ export class VarxDetector implements Detector {
     // S fails to factor only for regressors some 1e8 times their healthy size, which no model error excuses.
     if (!this.window.decorrelate()) return Number.MAX_VALUE;
     const { kernels, white } = this.window.memory;
-    const total = kernels.dot(white.length, white.byteOffset, white.byteOffset);
-    return this.outputWeight > 0 ? Math.max(total, this.outputWeight * this.measureOutputs()) : total;
+    let statistic = kernels.dot(white.length, white.byteOffset, white.byteOffset);
+    if (this.outputWeight > 0) statistic = Math.max(statistic, this.outputWeight * this.measureOutputs());
+    if (!this.biasWeights) return statistic;
+    const biases = this.measureBiases();
+    for (let j = 0; j < biases.length; j++) statistic = Math.max(statistic, this.biasWeights[j] * biases[j]);
+    return statistic;
+  }
+
+  /** After `statistic`: the likelihood ratio of a bias on each channel that fills the window, χ² with one degree. */
+  measureBiases(): Float64Array {
+    const { kernels, white, factor, steady, level, mean, biases } = this.window.memory;
+    const { outputs, length } = this.window;
+    for (let t = 0; t < length; t++) level[t] = 1;
+    for (let i = 0; i < outputs; i++) mean[i] = 0;
+    for (let j = 0; j < biases.length; j++) biases[j] = 0;
+    if (this.window.robust) kernels.solveLower(length, factor.byteOffset, length, level.byteOffset, 1, length);
+    const scale = 1 / Math.sqrt(kernels.dot(length, level.byteOffset, level.byteOffset));
+    kernels.multiplyVector(outputs, length, scale, white.byteOffset, length, level.byteOffset, mean.byteOffset);
+    kernels.multiplyVector(biases.length, outputs, 1, steady.byteOffset, outputs, mean.byteOffset, biases.byteOffset);
+    for (let j = 0; j < biases.length; j++) biases[j] *= biases[j];
+    return biases;
   }
 
   suspect(): string {
@@ -135,6 +121,7 @@ export class VarxDetector implements Detector {
     const { outputs, length } = this.window;
     this.isolation.fit();
     this.measureOutputs();
+    for (let j = 0; j < scores.length - outputs; j++) scores[j] -= ACTUATOR_HANDICAP;
     for (let j = 0, channel = scores.length - outputs; j < outputs; j++, channel++) {
       const rise = this.energies[j] / length;
       const noisier = rise > 1 ? length * (rise - 1 - Math.log(rise)) - 2 * Math.log(length) : 0;

@@ -1,45 +1,86 @@
+/** The ways to get a monitor. */
+import { InputError } from "../core/errors.js";
+import type { Control } from "../core/progress.js";
 import type { RecordLike } from "../records/arrays.js";
-import type { Plant } from "../systems/plant.js";
-import { plantFrom, withFaults } from "../systems/plant.js";
-import { assemble, type Design } from "./assemble.js";
-import { assignChannels, recordsFrom } from "./channels.js";
+import { pickChannels } from "../records/select.js";
+import { faultNames, type Plant, type PlantDescription, plantFrom, withFaults } from "../systems/plant.js";
+import { assemble, type NamedEstimator, type Parts } from "./assemble.js";
+import { assignChannels, commonSampleTime, type HealthyData, recordsFrom } from "./channels.js";
 import { designFromData } from "./data/design.js";
 import { designTextbook } from "./data/textbook.js";
 import { designHorizonFromPlant } from "./horizon/design.js";
 import { type Monitor, monitorOf } from "./monitor.js";
 import { designPlantDetector } from "./plant/detector.js";
-import { type DesignOptions, settingsFrom } from "./settings.js";
+import { selectNames } from "./plant/faults.js";
+import { type DesignOptions, estimatorOf, refuseIdleOptions, type Settings, settingsFrom } from "./settings.js";
+import { designTrackingFromPlant } from "./tracking.js";
 import { designVibrationDetector } from "./vibration/detector.js";
 
-export async function designMonitor(
-  healthy: RecordLike | readonly RecordLike[],
-  options: DesignOptions = {},
-): Promise<Monitor> {
-  const settings = settingsFrom(options);
-  const data = assignChannels(recordsFrom(healthy), settings);
-  const parts =
-    settings.detector === "subspace"
-      ? { detector: await designVibrationDetector(data.records, settings) }
-      : await (settings.textbook ? designTextbook : designFromData)(data, settings);
-  return monitorOf(assemble({ ...data, ...parts }, settings));
+/** One record of healthy operation, or several. */
+export type HealthyRecords = RecordLike | readonly RecordLike[];
+
+async function partsFromData(data: HealthyData, settings: Settings): Promise<Parts> {
+  if (settings.detector !== "subspace") return (settings.textbook ? designTextbook : designFromData)(data, settings);
+  return { detector: await designVibrationDetector(data.records, settings) };
 }
 
+/** Designs a monitor from healthy records. With no options, every channel is watched at a 1% false-alarm rate. */
+export async function designMonitor(healthy: HealthyRecords, options: DesignOptions = {}): Promise<Monitor> {
+  const settings = settingsFrom(options);
+  refuseIdleOptions(settings, "records");
+  const data = assignChannels(recordsFrom(healthy), settings);
+  return monitorOf(assemble({ ...data, ...(await partsFromData(data, settings)) }, settings));
+}
+
+async function plantEstimator(plant: Plant, settings: Settings): Promise<NamedEstimator | undefined> {
+  const named = (spec: Settings["estimate"]): string[] => selectNames(faultNames(plant), spec ?? [], "The plant");
+  const [faults, disturbances] = [named(settings.estimate), named(settings.disturbances)];
+  if (faults.length === 0) return undefined;
+  if (estimatorOf(settings) === "tracking") {
+    return { ...(await designTrackingFromPlant(plant, faults, disturbances, settings)), faults };
+  }
+  if (disturbances.length > 0) {
+    throw new InputError(
+      "Only the tracking estimator decouples --disturbances. Use it, or list the disturbances under --estimate as well as the faults.",
+    );
+  }
+  return { ...(await designHorizonFromPlant(withFaults(plant, faults), settings)), faults };
+}
+
+/** Designs a monitor from a plant model. Its summary says which faults it can see, and how small. */
 export async function designMonitorFromPlant(
-  model: Parameters<typeof plantFrom>[0],
+  model: Plant | PlantDescription,
   options: DesignOptions = {},
 ): Promise<Monitor> {
   const settings = settingsFrom(options);
-  const plant: Plant = plantFrom(model);
-  const names =
-    typeof settings.estimate === "string" ? settings.estimate.split(",") : (settings.estimate ?? []).map(String);
-  const faulty = names.length > 0 ? withFaults(plant, names) : undefined;
-  const design: Design = {
-    ...plant,
-    detector: settings.detector === "none" ? undefined : await designPlantDetector(plant, settings),
-    estimator: faulty && {
-      ...(await designHorizonFromPlant(faulty, { ...settings, estimator: "nominal" })),
-      faults: faulty.faults,
-    },
-  };
-  return monitorOf(assemble(design, settings));
+  refuseIdleOptions(settings, "plant");
+  const plant = plantFrom(model);
+  const detector = settings.detector === "none" ? undefined : await designPlantDetector(plant, settings);
+  return monitorOf(assemble({ ...plant, detector, estimator: await plantEstimator(plant, settings) }, settings));
+}
+
+/**
+ * A new monitor that has also learnt from these healthy records, such as those of a new operating point. The earlier
+ * records are not needed. Options, order and windows stay; thresholds and error bars are calibrated again, and keep
+ * at least their margin over theory.
+ */
+export async function addHealthyData(
+  monitor: Monitor,
+  healthy: HealthyRecords,
+  control: Control = {},
+): Promise<Monitor> {
+  const { inputs, outputs, sampleTime, options, training, estimator, summary } = monitor.toJSON();
+  if (!training) {
+    throw new InputError(
+      "This monitor keeps nothing of its healthy data: it came from a plant, --textbook or --detector subspace. " +
+        "Design it again from all the records.",
+    );
+  }
+  const { window, horizon } = summary.figures;
+  const channels = { inputs, outputs, ignore: undefined, estimate: estimator?.faults };
+  const kept = { ...options, ...channels, window, horizon, signal: control.signal, onProgress: control.onProgress };
+  const settings = settingsFrom(kept as DesignOptions);
+  const records = recordsFrom(healthy).map((record) => pickChannels(record, monitor.channels));
+  const data = { ...assignChannels(records, settings), sampleTime: commonSampleTime(records, sampleTime) };
+  return monitorOf(assemble({ ...data, ...(await designFromData(data, settings, training)) }, settings));
 }

@@ -1,6 +1,8 @@
+import { loadSolver } from "../convex/index.js";
 import { InputError } from "../core/errors.js";
 import type { Suspect } from "../core/stage.js";
 import { listed } from "../core/text.js";
+import { type FittedFault, sparseFit } from "../detectors/sparse-fit.js";
 import { type RecordLike, recordFrom } from "../records/arrays.js";
 import type { SignalRecord } from "../records/record.js";
 import { pickChannels } from "../records/select.js";
@@ -100,6 +102,14 @@ export class Monitor {
   /** The explanations of the latest `step`, likeliest first, each with those that cannot be told from it. */
   suspects(): Suspect[] {
     return this.live.suspects();
+  }
+
+  /** The few faults that together explain the window of the latest `step`, clearest first. For VARX detectors. */
+  async sparseSuspects(): Promise<FittedFault[]> {
+    const evidence = this.live.evidence();
+    if (!evidence)
+      throw new InputError("sparseSuspects needs a varx or varx-nominal detector. Use suspects() with this one.");
+    return sparseFit(evidence, await loadSolver());
   }
 
   /** Tells the monitor that the next `step` does not follow the last one in time. */

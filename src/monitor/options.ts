@@ -41,7 +41,7 @@ export const commonOptions = {
   feedthrough: z.boolean().default(false),
   /** Faults to estimate: an input means its actuator and an output its sensor; with a plant, also a named fault. */
   estimate: channelsSchema.optional(),
-  /** Default: `tracking`, or the paper's `online` under `textbook`. */
+  /** Default: `tracking`, or Wan's `online` under `textbook` or when a γ is given. */
   estimator: z.enum(ESTIMATORS).optional(),
   /** Samples that each estimate looks back over: L. */
   horizon: wholeNumber(1, LIMITS.window).optional(),

@@ -1,9 +1,11 @@
 /** The one list of stored gains, and of what runs them. A new method adds its schema and its case here. */
 import { z } from "zod";
 import type { Detector, Estimator } from "../core/stage.js";
-import { VarxDetector, varxGainsSchema } from "../detectors/varx-detector.js";
+import { varxGainsSchema } from "../detectors/varx.js";
+import { VarxDetector } from "../detectors/varx-detector.js";
 import { createWindowDetector, windowGainsSchema } from "../detectors/window-detector.js";
 import { createHorizonEstimator, horizonGainsSchema } from "../estimators/horizon/estimator.js";
+import { createObserverEstimator, observerGainsSchema } from "../estimators/observer.js";
 import { TrackingEstimator, trackingGainsSchema } from "../estimators/tracking/estimator.js";
 import { createSubspaceDetector, subspaceGainsSchema } from "../vibration/subspace-detector.js";
 
@@ -12,7 +14,11 @@ export const detectorGainsSchema = z.discriminatedUnion("kind", [
   windowGainsSchema,
   subspaceGainsSchema,
 ]);
-export const estimatorGainsSchema = z.discriminatedUnion("kind", [trackingGainsSchema, horizonGainsSchema]);
+export const estimatorGainsSchema = z.discriminatedUnion("kind", [
+  trackingGainsSchema,
+  horizonGainsSchema,
+  observerGainsSchema,
+]);
 
 export type DetectorGains = z.infer<typeof detectorGainsSchema>;
 export type EstimatorGains = z.infer<typeof estimatorGainsSchema>;
@@ -41,6 +47,8 @@ export async function createEstimator(
   switch (gains.kind) {
     case "tracking":
       return new TrackingEstimator(gains, inputs + outputs, faults);
+    case "observer":
+      return createObserverEstimator(gains, inputs, outputs, faults);
     case "horizon":
       return createHorizonEstimator(gains, inputs, outputs, faults);
   }

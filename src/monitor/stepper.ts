@@ -1,5 +1,5 @@
 import { InputError } from "../core/errors.js";
-import type { Detector, Estimator, Suspect } from "../core/stage.js";
+import type { Detector, Estimator, Evidence, Suspect } from "../core/stage.js";
 import { unscaled } from "../identify/moments.js";
 import { checkedMatrix } from "../linalg/matrix.js";
 import type { MonitorFile } from "./file.js";
@@ -120,12 +120,25 @@ export class Stepper {
   /** The explanations of the latest statistic, likeliest first, with sizes in the user's units. */
   suspects(): Suspect[] {
     if (Number.isNaN(this.statistic)) return [];
-    return (this.detector?.suspects() ?? []).map((suspect) => {
-      const channel = this.channels.indexOf(suspect.name);
-      return suspect.size === undefined || channel < 0
-        ? suspect
-        : { ...suspect, size: suspect.size * this.scale[channel] };
+    return (this.detector?.suspects() ?? []).map((suspect) =>
+      suspect.size === undefined ? suspect : { ...suspect, size: suspect.size * this.unitOf(suspect.name) },
+    );
+  }
+
+  /** The latest window as a regression on faults in the user's units; undefined if the detector offers none. */
+  evidence(): Evidence | undefined {
+    if (!this.detector?.evidence) return undefined;
+    if (Number.isNaN(this.statistic)) return { residual: [], candidates: [] };
+    const { residual, candidates } = this.detector.evidence();
+    const inUserUnits = candidates.map(({ name, signature }) => {
+      const unit = this.unitOf(name);
+      return { name, signature: Array.from(signature, (entry) => entry / unit) };
     });
+    return { residual, candidates: inUserUnits };
+  }
+
+  private unitOf(name: string): number {
+    return this.scale[this.channels.indexOf(name)] ?? 1;
   }
 
   private decide(possible: boolean): boolean {

@@ -24,12 +24,6 @@ const MOST_WEIGHTS = 5e6;
 const ROUND_OFF = 1e-9;
 
 function horizonFor(settings: CommonSettings, faults: number, past: number, channels: number): number {
-  const unused = (["gammaF2", "gammaZ2", "hankelColumns"] as const).find((key) => settings[key] !== undefined);
-  if (unused) {
-    throw new InputError(
-      `The option ${unused} belongs to Wan's estimators. Add --estimator offline or online, or leave it out.`,
-    );
-  }
   const horizon =
     settings.horizon ?? Math.max(SHORTEST_HORIZON, Math.min(USUAL_HORIZON, Math.floor(EASY_UNKNOWNS / faults) - past));
   const unknowns = (horizon + past) * faults;

@@ -1,17 +1,43 @@
-import { designMonitor, designMonitorFromPlant } from "../../monitor/design.js";
-import * as node from "../../node/index.js";
-import { readRecord, writeFileAtomic } from "../../node/index.js";
-import { splitRecordFlags } from "../record-flags.js";
-import { print, printJson, table, warn } from "../terminal.js";
+import { InputError } from "../../core/errors.js";
+import { flagOf } from "../../core/text.js";
+import { addHealthyData, designMonitor, designMonitorFromPlant } from "../../monitor/design.js";
+import type { Monitor } from "../../monitor/monitor.js";
+import { checkOutputs, readMonitor, writeMonitor } from "../../node/index.js";
+import { type DesignFlags, type DesignInput, inputPaths, readDesignInput } from "../design-input.js";
+import { factTable, print, printJson, tell, warn } from "../terminal.js";
 
-export async function design(paths: string[], flags: Record<string, string>): Promise<void> {
-  const { output, json, model, ...rest } = flags;
-  const { reading, others } = splitRecordFlags(rest);
-  const monitor = model
-    ? await designMonitorFromPlant(await (node as never as { readPlant(p: string): never }).readPlant(model), others)
-    : await designMonitor(await Promise.all(paths.map((path) => readRecord(path, reading))), others);
-  if (output) await writeFileAtomic(output, JSON.stringify(monitor));
-  warn(...monitor.summary.warnings);
-  if (json) printJson(monitor.summary.figures);
-  else print(table(monitor.summary.facts.map(({ label, text }) => [label, text])));
+interface Flags extends DesignFlags {
+  output?: string;
+  addTo?: string;
+  json?: boolean;
+}
+
+async function extend(path: string, input: DesignInput): Promise<Monitor> {
+  const { onProgress, ...options } = input.options;
+  const given = "plant" in input ? "model" : Object.entries(options).find(([, value]) => value !== undefined)?.[0];
+  if (given || "plant" in input) {
+    throw new InputError(
+      `--add-to keeps the monitor's own options, so ${flagOf(given ?? "")} cannot be given with it.`,
+    );
+  }
+  return addHealthyData(await readMonitor(path), input.records, { onProgress });
+}
+
+function designFrom(input: DesignInput): Promise<Monitor> {
+  return "plant" in input
+    ? designMonitorFromPlant(input.plant, input.options)
+    : designMonitor(input.records, input.options);
+}
+
+export async function design(paths: string[], { output, addTo, json, ...flags }: Flags): Promise<void> {
+  await checkOutputs([output], [...inputPaths(paths, flags), addTo]);
+  const input = await readDesignInput(paths, flags);
+  const monitor = await (addTo === undefined ? designFrom(input) : extend(addTo, input));
+  if (output !== undefined) await writeMonitor(output, monitor);
+  const { facts, warnings, figures } = monitor.summary;
+  if (json) printJson({ ...figures, warnings });
+  else print(factTable(facts));
+  warn(...warnings);
+  if (!json)
+    tell(output === undefined ? "Nothing was saved: add -o monitor.json to keep this monitor." : `Saved ${output}.`);
 }

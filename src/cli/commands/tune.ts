@@ -1,3 +1,17 @@
 import type { Command } from "commander";
+import { addDesignFlags } from "../design-flags.js";
+import { addExamples } from "../flags.js";
 
-export function addTuneCommand(_program: Command): void {}
+export function addTuneCommand(program: Command): void {
+  const command = program
+    .command("tune")
+    .description("print trade-off curves: ROC curves, or with --estimate, bias and variance against γ")
+    .argument("[healthy...]", "records of healthy operation")
+    .option("--json", "print the curves as one JSON object")
+    .action(async (paths, flags) => (await import("../actions/tune.js")).tune(paths, flags));
+  addExamples(
+    addDesignFlags(command),
+    "faultcone tune healthy.csv --inputs valve --estimate level",
+    "faultcone tune --model plant.json --reference-fault 0.5",
+  );
+}

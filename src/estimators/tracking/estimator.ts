@@ -165,7 +165,10 @@ export class TrackingEstimator implements Estimator {
     const { outputs, length } = this.window;
     const width = byOutput.length;
     for (let t = 0, at = fault * width; t < length; t++) {
-      for (let i = 0; i < outputs; i++, at++) spread[i * length + t] = -(byOutput[i * length + t] = mixed[at]);
+      for (let i = 0; i < outputs; i++, at++) {
+        byOutput[i * length + t] = mixed[at];
+        spread[i * length + t] = -mixed[at];
+      }
     }
     const g = byOutput.byteOffset;
     kernels.multiplyTransposed(

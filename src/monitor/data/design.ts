@@ -59,6 +59,7 @@ export async function designFromData(data: HealthyData, settings: Settings, earl
     sums: moments.sums,
     products: moments.products.to2DArray(),
     thresholdFactor: detector?.thresholdFactor ?? 1,
+    biasFactors: detector?.biasFactors ?? [],
     errorBarFactors: estimator?.calibration ?? [],
   };
   return {

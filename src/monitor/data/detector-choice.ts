@@ -1,8 +1,9 @@
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
 import { brief, counted, percent } from "../../core/text.js";
-import { designVarxDetector } from "../../detectors/varx-detector.js";
+import { designVarxDetector } from "../../detectors/varx.js";
 import type { VarxModel } from "../../identify/varx-model.js";
+import { designBmpmFromData } from "../bmpm-from-data.js";
 import type { HealthyData } from "../channels.js";
 import type { DetectorPart } from "../parts.js";
 import type { Settings } from "../settings.js";
@@ -34,12 +35,17 @@ function varxPart(model: VarxModel, settings: Settings, window: number): Detecto
   };
 }
 
-/** The design that `settings.detector` means for a VARX model, with its theoretical threshold. */
+/** The design that `settings.detector` means for a VARX model, with its theoretical threshold. BMPM picks its own automatic window. */
 export function detectorFor(
   data: HealthyData,
-  settings: Settings & { window: number },
+  settings: Settings,
+  window: number,
+  scales?: readonly number[],
 ): (model: VarxModel) => Promise<DetectorPart<DetectorGains>> {
-  const { detector, window } = settings;
+  const { detector } = settings;
+  if (detector === "bmpm-scalar" || detector === "bmpm-vector") {
+    return (model) => designBmpmFromData(model, data.names, settings, undefined, scales);
+  }
   if (detector === "parity" || detector === "glr" || detector === "smoothed-glr") {
     throw new InputError(
       `The ${detector} detector needs a plant. Give one with --model, or use --detector auto on this record.`,

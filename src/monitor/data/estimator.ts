@@ -9,7 +9,7 @@ import { median, quantile, rootMeanSquare } from "../../stats/summary.js";
 import type { NamedEstimator } from "../assemble.js";
 import { type ChannelFault, designHorizonFromData } from "../horizon/design.js";
 import type { EstimatorPart } from "../parts.js";
-import type { Settings } from "../settings.js";
+import { estimatorOf, type Settings } from "../settings.js";
 import { createEstimator, type EstimatorGains } from "../stages.js";
 import { joinSummaries } from "../summary.js";
 import { designTrackingFromData, priorSizes } from "../tracking.js";
@@ -29,13 +29,8 @@ export function designEstimator(
   faults: readonly ChannelFault[],
   settings: Settings,
 ): Promise<EstimatorPart<EstimatorGains>> {
-  const estimator = settings.estimator ?? (settings.textbook ? "online" : "tracking");
+  const estimator = estimatorOf(settings);
   if (estimator === "tracking") return designTrackingFromData(model, faults, settings);
-  if (settings.faultSize !== undefined) {
-    throw new InputError(
-      `--fault-size is a prior for the tracking estimator, not for ${estimator}. Leave one of them out.`,
-    );
-  }
   return designHorizonFromData(model, faults, { ...settings, estimator });
 }
 
@@ -85,14 +80,14 @@ export async function designCalibratedEstimator(learning: Learning, settings: Se
   const units = data.faults.map(({ channel }) => scaling.scale[channel]);
   const scaled = { ...settings, faultSize: priorSizes(settings, units.length)?.map((size, j) => size / units[j]) };
   // A level along a drift direction is as good a guess as any; calibration says how poor it is.
-  const fit = (moments: Moments): VarxModel => fitRegularised(moments, shape, { ...regularisation, drift: [] });
-  const part = await designEstimator(fit(learning.moments), data.faults, scaled);
+  const modelOf = (moments: Moments): VarxModel => fitRegularised(moments, shape, { ...regularisation, drift: [] });
+  const part = await designEstimator(modelOf(learning.moments), data.faults, scaled);
 
   const { folds, samples } = part.gains.kind === "tracking" ? EFFORT.tracking : EFFORT.other;
   const blocks: Awaited<ReturnType<typeof errorsOn>>[] = [];
   for (const [i, trial] of trialsOf(learning, settings, folds, samples).entries()) {
     await checkpoint(settings, "Calibrating the error bars", i / folds);
-    const gains = trial.fold ? await redesign(() => fit(trial.training), data.faults, scaled) : part.gains;
+    const gains = trial.fold ? await redesign(() => modelOf(trial.training), data.faults, scaled) : part.gains;
     if (gains) blocks.push(await errorsOn(trial, gains, learning));
   }
   const byFault = data.faults.map((_, j) => blocks.map((block) => block[j]));
@@ -115,13 +110,20 @@ export async function designCalibratedEstimator(learning: Learning, settings: Se
 
 /** The design on part of the data, or nothing if that part is too poor for one. Bounds on γ may be infeasible there. */
 async function redesign(
-  fit: () => VarxModel,
+  modelOf: () => VarxModel,
   faults: readonly ChannelFault[],
   settings: Settings,
 ): Promise<EstimatorGains | undefined> {
   for (const bounds of [{}, { gammaF2: undefined, gammaZ2: undefined }]) {
     try {
-      return (await designEstimator(fit(), faults, { ...settings, ...bounds, solver: "auto" })).gains;
+      return (
+        await designEstimator(modelOf(), faults, {
+          ...settings,
+          ...bounds,
+          estimator: estimatorOf(settings),
+          solver: "auto",
+        })
+      ).gains;
     } catch (error) {
       if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
     }

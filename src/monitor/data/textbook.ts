@@ -1,5 +1,4 @@
 /** The route of the papers: plain least squares, theoretical thresholds and error bars. */
-import { InputError } from "../../core/errors.js";
 import { counted } from "../../core/text.js";
 import { equationCount } from "../../identify/folds.js";
 import { highestOrder } from "../../identify/order.js";
@@ -27,8 +26,6 @@ export function textbookModel(data: HealthyData, settings: Settings): VarxModel 
 }
 
 export async function designTextbook(data: HealthyData, settings: Settings): Promise<Parts> {
-  if (settings.validate)
-    throw new InputError("--textbook uses theoretical thresholds, so --validate has no effect. Leave one out.");
   const model = textbookModel(data, settings);
   const facts = [
     { label: "Healthy data", text: counted(model.samples, "equation") },
@@ -38,7 +35,7 @@ export async function designTextbook(data: HealthyData, settings: Settings): Pro
   const faults = data.faults.map((fault) => fault.name);
   return {
     summary: { facts, warnings: [], figures: { past: model.past, samples: model.samples } },
-    detector: settings.detector === "none" ? undefined : await detectorFor(data, { ...settings, window })(model),
+    detector: settings.detector === "none" ? undefined : await detectorFor(data, settings, window)(model),
     estimator: faults.length === 0 ? undefined : { ...(await designEstimator(model, data.faults, settings)), faults },
   };
 }

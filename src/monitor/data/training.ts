@@ -17,7 +17,8 @@ export const trainingSchema = z.object({
   products: matrixSchema,
   /** The calibrated threshold over the theoretical one. */
   thresholdFactor: positiveNumber(),
-  /** The same for each error bar. */
+  /** The same for each channel's test for a lasting bias, and for each error bar. */
+  biasFactors: z.array(positiveNumber()),
   errorBarFactors: z.array(positiveNumber()),
 });
 
