@@ -151,3 +151,10 @@ export function largest(entries: ArrayLike<number>): number {
   for (let i = 0; i < entries.length; i++) most = Math.max(most, Math.abs(entries[i]));
   return most;
 }
+
+/** The linear part of `outer`, applied to the rows of `inner`. */
+export function compose({ starts, indices, values, offset }: AffineMap, inner: AffineMap): AffineMap {
+  return combine(offset.length, (row, add) => {
+    for (let k = starts[row]; k < starts[row + 1]; k++) add(values[k], inner, indices[k]);
+  });
+}

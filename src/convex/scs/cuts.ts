@@ -1,117 +1,162 @@
 /**
  * SCS's WebAssembly build has no semidefinite cone. But X·Xᵀ ⪯ t·M holds exactly when ‖Xᵀv‖² ≤ t·vᵀMv for every v,
- * and each v gives a second-order cone, a cut. Finitely many cuts relax the inequality; more are added until it holds.
+ * and each v gives a second-order cone, a cut. The first cuts are eᵢ and (eᵢ ± eⱼ)/√2, after whitening by M.
+ *
+ * At the optimum the multiplier Λ and the excess S = X·Xᵀ/t − M share their eigenvectors uᵢ, and those cuts suffice.
+ * Merely adding the worst eigenvector each round piles up nearly parallel cuts, on which SCS stalls. So each round
+ * turns the whole set to the latest eigenvectors, and stands in for the cuts close to them by the cost
+ *
+ *   Σ wᵢⱼ·(uᵢᵀ·S·uⱼ)²  over i > j,   wᵢⱼ = (Λᵢᵢ + Λⱼⱼ) / (−Sᵢᵢ − Sⱼⱼ),   with S linearised.
+ *
+ * That is the curvature of the cone, which makes a round a Newton step on Λ·S + S·Λ = 0. It vanishes at the optimum.
  */
 import { identity, Matrix } from "../../linalg/matrix.js";
 import { apply, congruence, dot, gram, multiply } from "../../linalg/products.js";
 import { symmetricEigen, symmetricFunction } from "../../linalg/spectral.js";
-import { type AffineMap, combine } from "../program/affine.js";
+import { type AffineMap, combine, unknownsMap } from "../program/affine.js";
 import { outerColumns, outerParts } from "../program/cones.js";
-import type { Block } from "../program/program.js";
-
-/** With u = vᵀMv, the cone ‖(ρu − t/ρ)/2, Xᵀv‖ ≤ (ρu + t/ρ)/2. It is the same set for any balance ρ > 0. */
-interface Cut {
-  v: number[];
-  balance: number;
-}
 
 /** Eigenvalues of M below this share of the largest are raised to it before whitening. */
-const WHITENING_FLOOR = 1e-6;
+const WHITENING_FLOOR = 1e-4;
+/** An earlier cut is kept only while its cosine with every newer one is below this. */
+const DISTINCT = 0.95;
+/** Earlier cuts that are kept, per row of X. */
+const KEPT_PER_ROW = 3;
+/** Keeps wᵢⱼ finite where the inequality is tight in both directions, as a share of M. */
+const LEAST_ROOM = 1e-4;
 
 const columnsOf = (A: Matrix): number[][] => A.transpose().to2DArray();
 
-/** The cuts that stand in for one outer cone. */
-export class CutSet {
-  private cuts: Cut[] = [];
-  /** The first `order` cuts are W·q for orthonormal q; these are the W⁻¹·q, which take a multiplier apart. */
-  private cobasis: number[][] = [];
-  private kept: number[][] = [];
+/** W with W·M·W near a multiple of the identity, and its inverse. */
+function whitening(M: Matrix): [Matrix, Matrix] {
+  const top = symmetricEigen(M).values[0];
+  const root = (value: number): number => (top > 0 ? Math.sqrt(Math.max(value / top, WHITENING_FLOOR)) : 1);
+  return [symmetricFunction(M, (value) => 1 / root(value)), symmetricFunction(M, root)];
+}
+
+/** Each (a ± b)/√2. */
+function bisectors(basis: number[][]): number[][] {
+  return basis.flatMap((a, i) =>
+    basis.slice(0, i).flatMap((b) => [1, -1].map((sign) => a.map((entry, k) => (entry + sign * b[k]) * Math.SQRT1_2))),
+  );
+}
+
+/** What stands in for one outer cone in one round. Every part is a linear image of the cone's entries (M, X, t). */
+export interface Cuts {
+  /** Second-order cones, each as rows of weights on the entries. */
+  cones: AffineMap[];
+  /** A row for each wᵢⱼ·(uᵢᵀ·S·uⱼ)², with its weight. */
+  bends: { row: AffineMap; weight: number }[];
+  /** Multipliers of the cones that add up to the one they were chosen around. */
+  start: Float64Array[];
+  /** The vectors to offer to the next round. */
+  memory: number[][];
+}
+
+/** Rows of weights on the entries (M, X, t) of an outer cone. */
+class Forms {
+  private readonly entries: AffineMap;
   private readonly columns: number;
 
   constructor(
     private readonly order: number,
-    private readonly map: AffineMap,
+    private readonly size: number,
   ) {
-    this.columns = outerColumns(order, map.offset.length);
+    this.entries = unknownsMap(size, (k) => k);
+    this.columns = outerColumns(order, size);
   }
 
-  /** Chooses cuts around a point and its multiplier. With no point, M is taken as its constant part. */
-  choose(entries: Float64Array, multiplier?: Float64Array): void {
-    const { order } = this;
-    const { M, X, t } = outerParts(order, entries);
-    const top = symmetricEigen(M).values[0];
-    const usable = top > 0 && t > 0;
-    const root = (value: number): number => Math.sqrt(Math.max(value / top, WHITENING_FLOOR));
-    const W = usable ? symmetricFunction(M, (value) => 1 / root(value)) : identity(order);
-    const inverse = usable ? symmetricFunction(M, root) : identity(order);
-    const Q = multiplier
-      ? symmetricEigen(congruence(inverse, outerParts(order, multiplier).M)).vectors
-      : identity(order);
-    const basis = columnsOf(multiply(W, Q));
-    this.cobasis = columnsOf(multiply(inverse, Q));
-    const pairs = basis.flatMap((a, i) =>
-      basis
-        .slice(0, i)
-        .flatMap((b) => [1, -1].map((sign) => a.map((entry, k) => (entry + sign * b[k]) * Math.SQRT1_2))),
-    );
-    if (multiplier && order > 1) {
-      const excess = symmetricEigen(congruence(W, Matrix.sub(gram(X), Matrix.mul(M, t > 0 ? t : 1))));
-      this.kept.push(...columnsOf(multiply(W, excess.vectors)).filter((_, i) => excess.values[i] > 0));
-    }
-    const balance = usable ? Math.min(Math.max(Math.sqrt(t / top), 1e-4), 1e4) : 1;
-    this.cuts = [...basis, ...pairs, ...this.kept].map((v) => ({ v, balance }));
-  }
-
-  /** How much more the inequality is broken at `entries` than the worst of its cuts is. */
-  shortfall(entries: Float64Array): number {
-    const { M, X, t } = outerParts(this.order, entries);
-    const excess = Matrix.sub(gram(X), Matrix.mul(M, t > 0 ? t : 1));
-    const seen = this.cuts.reduce((most, { v }) => Math.max(most, dot(v, apply(excess, v)) / dot(v, v)), 0);
-    return (symmetricEigen(excess).values[0] - 2 * seen) / (Math.abs(t) + M.trace() / this.order || 1);
-  }
-
-  blocks(): Block[] {
-    const { order, columns, map } = this;
-    return this.cuts.map(({ v, balance }) => ({
-      cone: { kind: "secondOrder" },
-      map: combine(columns + 2, (row, add) => {
-        if (row >= 2) {
-          for (let i = 0; i < order; i++) add(v[i], map, order * order + i * columns + row - 2);
-          return;
-        }
-        for (let k = 0; k < order * order; k++) add((balance / 2) * v[Math.floor(k / order)] * v[k % order], map, k);
-        add((row === 0 ? 0.5 : -0.5) / balance, map, map.offset.length - 1);
-      }),
-    }));
-  }
-
-  /** The multiplier (Λ, W, τ) of the outer cone, from those of its cuts: Λ is a sum of weighted v·vᵀ. */
-  gather(y: Float64Array[]): Float64Array {
-    const { order, columns } = this;
-    const total = new Float64Array(this.map.offset.length);
-    for (const [c, { v, balance }] of this.cuts.entries()) {
-      const [head, side] = y[c];
-      for (let i = 0; i < order; i++) {
-        for (let j = 0; j < order; j++) total[i * order + j] += (balance / 2) * (head + side) * v[i] * v[j];
-        for (let j = 0; j < columns; j++) total[order * order + i * columns + j] += v[i] * y[c][j + 2];
+  /** With m = vᵀMv, the cone ‖(ρm − t/ρ)/2, Xᵀv‖ ≤ (ρm + t/ρ)/2. It is the same set for any balance ρ > 0. */
+  cut(v: number[], balance: number): AffineMap {
+    const { order, columns, entries, size } = this;
+    return combine(columns + 2, (row, add) => {
+      if (row >= 2) {
+        for (let i = 0; i < order; i++) add(v[i], entries, order * order + i * columns + row - 2);
+        return;
       }
-      total[total.length - 1] += (head - side) / (2 * balance);
-    }
-    return total;
-  }
-
-  /** The inverse of `gather`, for the multiplier that the cuts were chosen around: it rests on the first few. */
-  spread(multiplier: Float64Array): Float64Array[] {
-    const { M: Lambda, X: W } = outerParts(this.order, multiplier);
-    return this.cuts.map(({ balance }, c) => {
-      const y = new Float64Array(this.columns + 2);
-      const p = this.cobasis[c];
-      const weight = p ? dot(p, apply(Lambda, p)) : 0;
-      if (!(weight > 1e-14)) return y;
-      const w = apply(W.transpose(), p);
-      const [a, b] = [weight / balance, (balance * dot(w, w)) / (4 * weight)];
-      y.set([a + b, a - b, ...w]);
-      return y;
+      for (let k = 0; k < order * order; k++) add((balance / 2) * v[Math.floor(k / order)] * v[k % order], entries, k);
+      add((row === 0 ? 0.5 : -0.5) / balance, entries, size - 1);
     });
   }
+
+  /** aᵀ·S·b, linearised where X/t = Z. */
+  tangent(a: number[], b: number[], Z: Matrix): AffineMap {
+    const { order, columns, entries, size } = this;
+    const [za, zb] = [a, b].map((v) => apply(Z.transpose(), v));
+    return combine(1, (_, add) => {
+      for (let i = 0; i < order; i++) {
+        for (let j = 0; j < order; j++) add(-(a[i] * b[j] + b[i] * a[j]) / 2, entries, i * order + j);
+        for (let j = 0; j < columns; j++) add(a[i] * zb[j] + b[i] * za[j], entries, order * order + i * columns + j);
+      }
+      add(-dot(za, zb), entries, size - 1);
+    });
+  }
+}
+
+/** Those of `earlier` that differ from the `current` cuts and from one another, in the metric M = root². */
+function distinct(earlier: number[][], current: number[][], root: Matrix): number[][] {
+  const direction = (v: number[]): number[] => {
+    const white = apply(root, v);
+    return white.map((entry) => entry / Math.hypot(...white));
+  };
+  const taken = current.map(direction);
+  return earlier.filter((v) => {
+    const candidate = direction(v);
+    return taken.every((other) => Math.abs(dot(candidate, other)) < DISTINCT) && taken.push(candidate);
+  });
+}
+
+/** A multiplier that is as negative as it is positive comes from no cut, only from the curvature terms. */
+function trusted(Lambda: Matrix): Matrix {
+  const { values } = symmetricEigen(Lambda);
+  return values[Lambda.rows - 1] > -values[0] / 2 ? Lambda : Matrix.mul(Lambda, 0);
+}
+
+/** The cuts around the entries of an outer cone and their multiplier. Without one, the first cuts. */
+export function chooseCuts(
+  order: number,
+  entries: Float64Array,
+  multiplier?: Float64Array,
+  memory: number[][] = [],
+): Cuts {
+  const { M, X, t } = outerParts(order, entries);
+  const [W, root] = whitening(M);
+  const size = symmetricEigen(M).values[0];
+  const balance = size > 0 && t > 0 ? Math.min(Math.max(Math.sqrt(t / size), 1e-4), 1e4) : 1;
+  const dual = outerParts(order, multiplier ?? new Float64Array(entries.length));
+  const Z = Matrix.div(X, t > 0 ? t : 1);
+  const S = congruence(
+    W,
+    gram(X)
+      .div(t > 0 ? t : 1)
+      .sub(M),
+  );
+  const Lambda = trusted(congruence(root, dual.M));
+  // Where Λ is zero, S decides the directions.
+  const mix = (0.1 * Math.max(Lambda.norm(), 1e-6)) / (Math.max(size, S.norm()) || 1);
+  const Q = multiplier ? symmetricEigen(Matrix.mul(S, mix).add(Lambda)).vectors : identity(order);
+  const [excess, weights] = [congruence(Q.transpose(), S), congruence(Q.transpose(), Lambda).diag()];
+
+  const basis = columnsOf(multiply(W, Q));
+  const turned = [...basis, ...bisectors(basis)];
+  const worst = symmetricEigen(S);
+  const broken = columnsOf(multiply(W, worst.vectors)).filter((_, i) => multiplier && worst.values[i] > 0);
+  const kept = distinct([...broken, ...memory], turned, root).slice(0, KEPT_PER_ROW * order);
+  const forms = new Forms(order, entries.length);
+  const bends = basis.flatMap((a, i) =>
+    basis.slice(0, i).flatMap((b, j) => {
+      const room = Math.max(-excess.get(i, i), 0) + Math.max(-excess.get(j, j), 0) + Math.abs(excess.get(i, j));
+      const weight = (Math.max(weights[i], 0) + Math.max(weights[j], 0)) / (room + LEAST_ROOM * size);
+      return weight > 0 && weight < Infinity && t > 0 ? [{ row: forms.tangent(a, b, Z), weight }] : [];
+    }),
+  );
+  const cones = [...turned, ...kept].map((v) => forms.cut(v, balance));
+  const cobasis = columnsOf(multiply(root, Q));
+  const start = cones.map(({ offset }, c) => {
+    if (!(weights[c] > 1e-10 * weights[0])) return offset;
+    const w = apply(dual.X.transpose(), cobasis[c]);
+    const [a, b] = [weights[c] / balance, (balance * dot(w, w)) / (4 * weights[c])];
+    return Float64Array.from([a + b, a - b, ...w]);
+  });
+  return { cones, bends, start, memory: [...basis, ...kept] };
 }
