@@ -14,6 +14,11 @@ export interface Figure {
   met?: boolean;
 }
 
+/** The built command. */
+export const BIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+
+export const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
+
 /** Seconds with a fitting unit. */
 export function duration(seconds: number): string {
   const [size, unit] = seconds >= 1 ? [1, "s"] : seconds >= 1e-3 ? [1e-3, "ms"] : [1e-6, "µs"];
@@ -41,6 +46,11 @@ export function speedup(work: string, ours: number, peerName: string, peer: numb
     result: `${Number(ratio.toPrecision(3))}× as fast`,
     ...(least === undefined ? {} : { target: `≥ ${least}×`, met: ratio >= least }),
   };
+}
+
+/** The time of a larger case against that of the usual one. */
+export function growth(work: string, larger: number, usual: number): Figure {
+  return { work, ours: duration(larger), result: `${Number((larger / usual).toPrecision(2))}× as long` };
 }
 
 /**

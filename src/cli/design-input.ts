@@ -5,6 +5,7 @@ import type { DesignOptions } from "../monitor/settings.js";
 import { readPlant, readRecord } from "../node/index.js";
 import type { SignalRecord } from "../records/record.js";
 import type { Plant } from "../systems/plant.js";
+import { vibrationOptionsFrom } from "./actions/vibration-options.js";
 import { splitRecordFlags } from "./record-flags.js";
 import { terminalProgress, warn } from "./terminal.js";
 
@@ -34,7 +35,7 @@ export async function readDesignInput(
     );
   }
   const control = terminalProgress();
-  const { reading, others } = splitRecordFlags(flags);
+  const { reading, others } = splitRecordFlags(await vibrationOptionsFrom(flags));
   const read = async (path: string, rows: string | undefined): Promise<SignalRecord> => {
     const record = await readRecord(path, { ...reading, rows, ...control });
     warn(...record.warnings);

@@ -18,7 +18,7 @@ export function requireIdentifiable(shape: VarxShape, equations: number, source:
         `${LIMITS.regressors}. Lower --past or use fewer channels.`,
     );
   }
-  const needed = Math.ceil(margin * (regressors + shape.outputs + 1));
+  const needed = Math.ceil(margin * (regressors + shape.outputs));
   if (equations < needed) {
     throw new InputError(
       `${source} is too short: order ${shape.past} on ${channels} channels needs at least ${needed + shape.past} ` +

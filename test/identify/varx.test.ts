@@ -84,5 +84,5 @@ test("poor excitation and too short a record are named", () => {
   );
   expect(identify(altered(record, "u1", () => 3))).toThrow(/excitation of input "u1": it is dead/);
   expect(identify({ ...record, copy: record.y1 })).toThrow(/channel "copy"/);
-  expect(identify(flight(1, 30))).toThrow(/too short: order 5 on 6 channels needs at least 40/);
+  expect(identify(flight(1, 30))).toThrow(/too short: order 5 on 6 channels needs at least 39/);
 });

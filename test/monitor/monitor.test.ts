@@ -1,11 +1,11 @@
 import fc from "fast-check";
-import { designMonitor, InputError, loadMonitor, monitorFromFilter } from "faultcone";
+import { designMonitor, InputError, loadMonitor, type Monitor, monitorFromFilter } from "faultcone";
 import { beforeAll, describe, expect, test } from "vitest";
 import { altered, columnsOf, flight, process3 } from "../support/records.js";
 
 const later = columnsOf(flight(2, 300, { faults: [{ fault: "u1", size: 3, start: 151, end: 220 }] }));
 const sampleAt = (k) => Object.fromEntries(Object.entries(later).map(([name, column]) => [name, column[k]]));
-let monitor;
+let monitor: Monitor;
 
 beforeAll(async () => {
   monitor = await designMonitor(flight(1, 1500), { inputs: "u1,u2", estimate: "u1", horizon: 20 });

@@ -122,7 +122,7 @@ function remarkOn(survey: ChannelSurvey, isInput: boolean): string | undefined {
   const levels = Math.round((survey.most - survey.least) / survey.smallestChange) + 1;
   const traits = [
     ...(levels <= FEW_LEVELS ? [`quantised to ${levels} levels, ${brief(survey.smallestChange)} apart`] : []),
-    ...(isHeld(survey)
+    ...(isHeld(survey) && !isInput
       ? [`held or slowly sampled: it changes every ${brief(survey.count / survey.changes, 2)} samples`]
       : []),
   ];
