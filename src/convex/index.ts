@@ -8,4 +8,6 @@ export { blocks, diagonalMatrix, diagonalOf, matmul, sum } from "./model/operati
 export { maximize, minimize, type Problem } from "./model/problem.js";
 export type { SolveOptions } from "./options.js";
 export { type Diagnostics, type Result, type Solution, SolveError } from "./result.js";
+export { readSdpa, type SdpaProblem } from "./sdpa/read.js";
+export { writeSdpa } from "./sdpa/write.js";
 export { loadSolver, type Solver } from "./solver.js";

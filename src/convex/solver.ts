@@ -1,4 +1,5 @@
 import { InputError } from "../core/errors.js";
+import { solveByInteriorPoint } from "./interior-point/solve.js";
 import { compile } from "./model/compile.js";
 import type { Problem } from "./model/problem.js";
 import { type Settings, type SolveOptions, settingsFrom } from "./options.js";
@@ -82,7 +83,7 @@ export async function loadSolver(): Promise<Solver> {
   const scs = await loadScs();
   const backEnds: BackEnds = {
     scs: (task) => solveByScs(scs, task),
-    "interior-point": (task) => solveByScs(scs, task),
+    "interior-point": solveByInteriorPoint,
   };
   return { solve: (problem, options = {}) => solve(backEnds, problem, options) };
 }

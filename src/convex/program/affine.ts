@@ -26,6 +26,16 @@ export function unknownsMap(size: number, index: (row: number) => number): Affin
   };
 }
 
+/** The scalar wᵀx + offset. */
+export function rowMap(w: Float64Array, offset = 0): AffineMap {
+  return {
+    starts: Int32Array.of(0, w.length),
+    indices: Int32Array.from(w.keys()),
+    values: w,
+    offset: Float64Array.of(offset),
+  };
+}
+
 /** The scalar 1, for adding constants to a row. */
 export const ONE = constantMap([1]);
 

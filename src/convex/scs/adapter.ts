@@ -4,7 +4,7 @@
  */
 import type { Scs, Settings } from "scs-solver";
 import { ComputationError } from "../../core/errors.js";
-import { type AffineMap, applyMap, combine, ONE, stackMaps, transposeMap } from "../program/affine.js";
+import { type AffineMap, applyMap, combine, rowMap, stackMaps, transposeMap } from "../program/affine.js";
 import { isFiniteClaim } from "../program/check.js";
 import { type Claim, type ConeProgram, gradientAt, splitByBlock } from "../program/program.js";
 
@@ -69,12 +69,7 @@ function configure(scs: Scs, settings: Settings, request: ScsRequest): void {
 }
 
 /** SCS refuses a program with no constraint or an empty A, so all end with this one: 0·x₁ + 1 ≥ 0. */
-const PADDING: AffineMap = {
-  ...ONE,
-  starts: Int32Array.of(0, 1),
-  indices: Int32Array.of(0),
-  values: Float64Array.of(0),
-};
+const PADDING = rowMap(Float64Array.of(0), 1);
 
 function run(scs: Scs, settings: Settings, program: ConeProgram, request: ScsRequest): ScsAnswer {
   const { blocks, cost } = program;

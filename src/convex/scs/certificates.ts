@@ -2,18 +2,14 @@
  * scs-solver says "infeasible" or "unbounded" without handing over the proof, and is sometimes wrong.
  * The proof is therefore found by a second program, whose feasible points are exactly the certificates.
  */
-import { type AffineMap, constantMap, stackMaps, transposeMap, unknownsMap } from "../program/affine.js";
+import { type AffineMap, constantMap, rowMap, stackMaps, transposeMap, unknownsMap } from "../program/affine.js";
 import { CERTIFICATE_TOLERANCE } from "../program/check.js";
 import { type Block, type Claim, type ConeProgram, splitByBlock, zeroClaim } from "../program/program.js";
 import type { RunScs, ScsRequest } from "./adapter.js";
 
 /** wᵀz = −1 */
 function fallsByOne(w: Float64Array): Block {
-  const { indices } = unknownsMap(w.length, (i) => i);
-  return {
-    cone: { kind: "zero" },
-    map: { starts: Int32Array.of(0, w.length), indices, values: w, offset: Float64Array.of(1) },
-  };
+  return { cone: { kind: "zero" }, map: rowMap(w, 1) };
 }
 
 /** Aᵀy = 0, bᵀy = −1 and y in the dual cones. */

@@ -13,8 +13,9 @@
 import { identity, Matrix } from "../../linalg/matrix.js";
 import { apply, congruence, dot, gram, multiply } from "../../linalg/products.js";
 import { symmetricEigen, symmetricFunction } from "../../linalg/spectral.js";
-import { type AffineMap, combine, unknownsMap } from "../program/affine.js";
-import { outerColumns, outerParts } from "../program/cones.js";
+import { type AffineMap, rowMap } from "../program/affine.js";
+import { outerParts } from "../program/cones.js";
+import { cutForm } from "../program/forms.js";
 
 /** Eigenvalues of M below this share of the largest are raised to it before whitening. */
 const WHITENING_FLOOR = 1e-4;
@@ -53,44 +54,12 @@ export interface Cuts {
   memory: number[][];
 }
 
-/** Rows of weights on the entries (M, X, t) of an outer cone. */
-class Forms {
-  private readonly entries: AffineMap;
-  private readonly columns: number;
-
-  constructor(
-    private readonly order: number,
-    private readonly size: number,
-  ) {
-    this.entries = unknownsMap(size, (k) => k);
-    this.columns = outerColumns(order, size);
-  }
-
-  /** With m = vᵀMv, the cone ‖(ρm − t/ρ)/2, Xᵀv‖ ≤ (ρm + t/ρ)/2. It is the same set for any balance ρ > 0. */
-  cut(v: number[], balance: number): AffineMap {
-    const { order, columns, entries, size } = this;
-    return combine(columns + 2, (row, add) => {
-      if (row >= 2) {
-        for (let i = 0; i < order; i++) add(v[i], entries, order * order + i * columns + row - 2);
-        return;
-      }
-      for (let k = 0; k < order * order; k++) add((balance / 2) * v[Math.floor(k / order)] * v[k % order], entries, k);
-      add((row === 0 ? 0.5 : -0.5) / balance, entries, size - 1);
-    });
-  }
-
-  /** aᵀ·S·b, linearised where X/t = Z. */
-  tangent(a: number[], b: number[], Z: Matrix): AffineMap {
-    const { order, columns, entries, size } = this;
-    const [za, zb] = [a, b].map((v) => apply(Z.transpose(), v));
-    return combine(1, (_, add) => {
-      for (let i = 0; i < order; i++) {
-        for (let j = 0; j < order; j++) add(-(a[i] * b[j] + b[i] * a[j]) / 2, entries, i * order + j);
-        for (let j = 0; j < columns; j++) add(a[i] * zb[j] + b[i] * za[j], entries, order * order + i * columns + j);
-      }
-      add(-dot(za, zb), entries, size - 1);
-    });
-  }
+/** aᵀ·S·b, linearised where X/t = Z, as weights on the entries (M, X, t). */
+function tangent(a: number[], b: number[], Z: Matrix): AffineMap {
+  const [za, zb] = [a, b].map((v) => apply(Z.transpose(), v));
+  const onM = a.flatMap((_, i) => a.map((_, j) => -(a[i] * b[j] + b[i] * a[j]) / 2));
+  const onX = a.flatMap((_, i) => za.map((_, j) => a[i] * zb[j] + b[i] * za[j]));
+  return rowMap(Float64Array.from([...onM, ...onX, -dot(za, zb)]));
 }
 
 /** Those of `earlier` that differ from the `current` cuts and from one another, in the metric M = root². */
@@ -142,15 +111,15 @@ export function chooseCuts(
   const worst = symmetricEigen(S);
   const broken = columnsOf(multiply(W, worst.vectors)).filter((_, i) => multiplier && worst.values[i] > 0);
   const kept = distinct([...broken, ...memory], turned, root).slice(0, KEPT_PER_ROW * order);
-  const forms = new Forms(order, entries.length);
+
   const bends = basis.flatMap((a, i) =>
     basis.slice(0, i).flatMap((b, j) => {
       const room = Math.max(-excess.get(i, i), 0) + Math.max(-excess.get(j, j), 0) + Math.abs(excess.get(i, j));
       const weight = (Math.max(weights[i], 0) + Math.max(weights[j], 0)) / (room + LEAST_ROOM * size);
-      return weight > 0 && weight < Infinity && t > 0 ? [{ row: forms.tangent(a, b, Z), weight }] : [];
+      return weight > 0 && weight < Infinity && t > 0 ? [{ row: tangent(a, b, Z), weight }] : [];
     }),
   );
-  const cones = [...turned, ...kept].map((v) => forms.cut(v, balance));
+  const cones = [...turned, ...kept].map((v) => cutForm(v, entries.length, balance));
   const cobasis = columnsOf(multiply(root, Q));
   const start = cones.map(({ offset }, c) => {
     if (!(weights[c] > 1e-10 * weights[0])) return offset;

@@ -1,0 +1,38 @@
+import { InputError } from "../../core/errors.js";
+import { semidefiniteOrder } from "../program/forms.js";
+import type { ConeProgram } from "../program/program.js";
+
+/** The solver is dense: an iteration takes about unknowns × `numbers` operations, and `numbers` doubles of memory. */
+export const DENSE_LIMITS = {
+  unknowns: 2_000,
+  equalities: 2_000,
+  /** Rows of one matrix inequality. */
+  order: 400,
+  /** Unknowns times the entries of all inequalities, counting one triangle of a matrix. */
+  numbers: 2 ** 25,
+} as const;
+
+export function requireDenseSize({ cost, blocks }: ConeProgram): void {
+  const sizes = { unknowns: cost.length, equalities: 0, order: 0, numbers: 0 };
+  for (const block of blocks) {
+    const { cone, map } = block;
+    const order =
+      cone.kind === "semidefinite" || (cone.kind === "outer" && cone.order > 1) ? semidefiniteOrder(block) : 0;
+    sizes.order = Math.max(sizes.order, order);
+    if (cone.kind === "zero") sizes.equalities += map.offset.length;
+    else sizes.numbers += cost.length * (order > 0 ? (order * (order + 1)) / 2 : map.offset.length);
+  }
+  const nouns = {
+    unknowns: "unknowns",
+    equalities: "equalities",
+    order: "rows in one matrix inequality",
+    numbers: "coefficients (unknowns × inequality entries)",
+  };
+  for (const key of ["unknowns", "equalities", "order", "numbers"] as const) {
+    if (sizes[key] <= DENSE_LIMITS[key]) continue;
+    throw new InputError(
+      `The problem has ${sizes[key]} ${nouns[key]}, and the interior-point solver's limit is ${DENSE_LIMITS[key]}. ` +
+        "Make it smaller, or give it to a sparse solver such as SDPA or CSDP; writeSdpa writes their format.",
+    );
+  }
+}
