@@ -1,4 +1,4 @@
-/** Ma, Wan and Zhong, §5: Table 1, the constant-fault sweep of Fig. 1 and the ROC of Fig. 3, on a satellite's wheel. */
+/** Ma, Wan and Zhong, §5: Table 1, the constant-fault sweep of Fig. 1 and the ROC of Fig. 3,  on a satellite. */
 import { type DesignOptions, designMonitorFromPlant, type Monitor, type SimulatedFault, simulate } from "faultcone";
 import { satellite } from "./plants/satellite.js";
 

@@ -58,7 +58,7 @@ export function sizeDetected(test: ResidualTest, mean: readonly number[], probab
     const scaled = mean.map((value) => value * size * unit);
     return 1 - test.detectionRate(scaled, test.threshold);
   };
-  return unit * solveFalling(missed, 1 - probability);
+  return missed(0) > 1 - probability ? unit * solveFalling(missed, 1 - probability) : 0;
 }
 
 /** Two faults that the residual cannot tell apart: at any size, only while they are small, or once they have lasted. */
@@ -72,7 +72,7 @@ export function confusions(faults: readonly FaultEffect[]): Confusion[] {
       fault.steps.getColumn(k).map((value) => (lengths[k] > NEGLIGIBLE * fault.scale ? value / lengths[k] : 0));
     return {
       steps: unitColumns(visibleSteps(fault)).transpose(),
-      clearest: direction(lengths.indexOf(Math.max(...lengths))),
+      clearest: direction(lengths.indexOf(Math.max(...lengths.slice(0, fault.response.columns)))),
       lasting: direction(lengths.length - 1),
     };
   });

@@ -28,7 +28,7 @@ export interface SlidingGlrOptions extends Control {
   falseAlarmRate?: number;
   /** The Kalman filter's state at the first sample. Default: zero. */
   initialState?: ArrayLike<number>;
-  /** The covariance of its error; a number or a flat list gives the diagonal. Default: the first plant's stationary one. */
+  /** The covariance of its error, or the diagonal of that. Default: the first plant's stationary one. */
   initialCovariance?: LooseMatrix;
 }
 

@@ -1,5 +1,4 @@
 import { InputError } from "../core/errors.js";
-import { counted, listed } from "../core/text.js";
 import { bySignal, faultEffect, type Residual, requireStackable } from "../detectors/residual.js";
 import { type WindowGains, windowGains } from "../detectors/window-gains.js";
 import { faultResponse, markovSequence, type VarxModel } from "../identify/varx-model.js";
@@ -9,10 +8,9 @@ import { multiply } from "../linalg/products.js";
 import { scaleColumns } from "../linalg/spectral.js";
 import type { DetectorPart } from "./parts.js";
 import { designBmpm } from "./plant/bmpm.js";
-import { referenceFaults, selectNames } from "./plant/faults.js";
-import { idleOptionWarnings, type PlantSettings } from "./plant/options.js";
-import { promises, requireSomeSeen } from "./plant/promises.js";
-import { joinSummaries } from "./summary.js";
+import { selectNames } from "./plant/faults.js";
+import type { PlantSettings } from "./plant/options.js";
+import { requireSomeSeen, windowSummary } from "./plant/promises.js";
 
 /** The vector test's threshold grows with its components, so an automatic window keeps to this many. */
 const [USUAL_WINDOW, USUAL_COMPONENTS] = [8, 64];
@@ -66,16 +64,9 @@ export async function designBmpmFromData(
   const perSample = scaleColumns(W, innovationCovariance.diag().map(Math.sqrt));
   const noise = (): Matrix => blockDiagonal(new Array<Matrix>(window).fill(perSample));
   const { test, summary } = await designBmpm(faults, noise, method, settings);
-  const outline = {
-    facts: [
-      { label: "Detector", text: `${method} over ${counted(window, "innovation")}, watching ${listed(watched)}` },
-    ],
-    warnings: idleOptionWarnings(settings, method),
-    figures: { detector: method, window, threshold: test.threshold },
-  };
   return {
     gains: windowGains(residual, test),
     threshold: test.threshold,
-    summary: joinSummaries(outline, summary, promises(test, faults, referenceFaults(faults, settings))),
+    summary: windowSummary({ method, window, test, faults }, summary, settings),
   };
 }

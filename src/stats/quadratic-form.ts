@@ -5,8 +5,8 @@ const NEAR_MEAN = 1e-3;
 
 /**
  * P(Σ xᵢ² > level) for independent xᵢ ~ N(meansᵢ, variancesᵢ); a variance may be 0.
- * Barndorff-Nielsen's saddlepoint formula, as in Kuonen (1999). Its error is relative, so far tails are as good as
- * near ones: a few per cent of the tail for one term, and less for more.
+ * Barndorff-Nielsen's saddlepoint formula. Its error is relative, so far tails are about as good as near ones:
+ * a few per cent of the tail for one term, and less for more.
  */
 export function sumOfSquaresTail(level: number, variances: readonly number[], means: readonly number[] = []): number {
   const largest = variances.reduce((a, b) => Math.max(a, b), 0);

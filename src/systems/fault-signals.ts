@@ -8,7 +8,7 @@ export interface SimulatedFault {
   fault: string;
   /** Default: `step`. Only an actuator or a sensor can be `stuck`. */
   shape?: "step" | "ramp" | "sine" | "stuck";
-  /** The step's height, the ramp's rise per sample, the sine's amplitude, or the stuck value (default: the last one). */
+  /** The step's height, the ramp's rise per sample, the sine's amplitude, or the stuck value (default: the last). */
   size?: number;
   /** Samples in one cycle of a sine. */
   period?: number;

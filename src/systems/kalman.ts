@@ -65,7 +65,7 @@ function stationaryCovariance(transition: Matrix, W: Matrix): Matrix | undefined
   return undefined;
 }
 
-/** Some K that makes A − K·C stable, if there is one: the Kalman gain for unit noises in balanced units, by doubling. */
+/** Some K that makes A − K·C stable, if any does: the Kalman gain for unit noises in balanced units, by doubling. */
 function stabilisingGain(plant: Plant): Matrix {
   const B = multiply(plant.F, semidefiniteFactor(plant.Q));
   const { A, C, states, outputs } = balanced({ ...plant, B, D: new Matrix(plant.C.rows, B.columns) });

@@ -22,7 +22,7 @@ export interface SimulationOptions {
   samples?: number;
   /** The same seed gives the same noise, whatever the input and the faults. Default: 1. */
   seed?: number;
-  /** The input, or the reference under feedback: one level for all inputs, one each, or a row per sample. Default: 0. */
+  /** The input, or the reference under feedback: one level for all, one each, or a row per sample. Default: 0. */
   input?: number | ArrayLike<number> | MatrixLike;
   /** Standard deviation of white Gaussian noise added to `input`, one for all or one each. Default: 0. */
   excitation?: number | ArrayLike<number>;
@@ -79,13 +79,25 @@ function inputOf(input: unknown, inputs: number, samples?: number): { at: (row: 
   return { at: (row) => given.getRow(row), rows: samples ?? given.rows };
 }
 
-/** When each stuck channel sticks and comes free. */
-function stuckSpans(plant: Plant, faults: readonly CheckedFault[], rows: number) {
-  return faults.map((fault) => {
+/** A channel of [u; y] that is stuck from row `first` and before row `stop`. */
+interface StuckSpan {
+  channel: number;
+  size?: number;
+  first: number;
+  stop: number;
+}
+
+/** The signal of each of the plant's faults, and the spans over which channels are stuck. */
+function planFaults(plant: Plant, faults: readonly CheckedFault[], rows: number): [Float64Array[], StuckSpan[]] {
+  const signals = plant.faults.map(() => new Float64Array(rows));
+  const stuck: StuckSpan[] = [];
+  for (const fault of faults) {
     const channel = [...plant.inputs, ...plant.outputs].indexOf(fault.fault);
-    if (channel >= 0) return { channel, size: fault.size, ...faultRows(fault, rows) };
-    throw new InputError(`"${fault.fault}" cannot be stuck: it is not an input or output. Use a step instead.`);
-  });
+    if (fault.shape !== "stuck" || fault.values) addFault(signals[plant.faults.indexOf(fault.fault)], fault);
+    else if (channel >= 0) stuck.push({ channel, size: fault.size, ...faultRows(fault, rows) });
+    else throw new InputError(`"${fault.fault}" cannot be stuck: it is not an input or output. Use a step instead.`);
+  }
+  return [signals, stuck];
 }
 
 function precisionWarnings(plant: Plant, outputs: readonly Float64Array[]): string[] {
@@ -99,10 +111,8 @@ function precisionWarnings(plant: Plant, outputs: readonly Float64Array[]): stri
   });
 }
 
-/** A seeded record of a plant, in open loop or under output feedback, with faults if asked. */
-export function simulate(model: Plant | PlantDescription, options: SimulationOptions = {}): Simulation {
-  const settings = validated(optionsSchema, options, "simulate");
-  const plant = withFaults(plantFrom(model), [...new Set(settings.faults.map(({ fault }) => fault))]);
+/** The columns of the record, and the signal of each fault. */
+function run(plant: Plant, settings: z.output<typeof optionsSchema>): [Float64Array[], Float64Array[]] {
   const [inputs, outputs] = [plant.inputs.length, plant.outputs.length];
   const names = [...plant.inputs, ...plant.outputs];
   const { at: inputAt, rows } = inputOf(settings.input, inputs, settings.samples);
@@ -110,16 +120,10 @@ export function simulate(model: Plant | PlantDescription, options: SimulationOpt
     throw new InputError(`${rows} samples of this plant take over ${LIMITS.fileBytes / 2 ** 20} MiB. Ask for fewer.`);
   }
   const excitation = perInput(settings.excitation, "excitation", inputs);
-  const loop = new ClosedLoop(
-    plant,
-    looseMatrix(settings.feedback ?? 0, "feedback (inputs × outputs)", inputs, outputs),
-  );
+  const feedback = looseMatrix(settings.feedback ?? 0, "feedback (inputs × outputs)", inputs, outputs);
+  const loop = new ClosedLoop(plant, feedback);
   loop.x.set(looseMatrix(settings.initialState ?? 0, "initialState", 1, plant.A.rows).to1DArray());
-
-  const signals = plant.faults.map(() => new Float64Array(rows));
-  const isStuck = ({ shape, values }: CheckedFault): boolean => shape === "stuck" && !values;
-  const stuck = stuckSpans(plant, settings.faults.filter(isStuck), rows);
-  for (const fault of settings.faults) if (!isStuck(fault)) addFault(signals[plant.faults.indexOf(fault.fault)], fault);
+  const [signals, stuck] = planFaults(plant, settings.faults, rows);
   const channels = plant.faults.map((name) => names.indexOf(name));
 
   const random = new Random(settings.seed);
@@ -137,16 +141,24 @@ export function simulate(model: Plant | PlantDescription, options: SimulationOpt
     for (let i = 0; i < outputs; i++) columns[inputs + i][row] = loop.y[i];
     for (let i = 0; i < signals.length; i++) if (channels[i] >= 0) signals[i][row] += loop.stuckError[channels[i]];
   }
+  return [columns, signals];
+}
+
+/** A seeded record of a plant, in open loop or under output feedback, with faults if asked. */
+export function simulate(model: Plant | PlantDescription, options: SimulationOptions = {}): Simulation {
+  const settings = validated(optionsSchema, options, "simulate");
+  const plant = withFaults(plantFrom(model), [...new Set(settings.faults.map(({ fault }) => fault))]);
+  const [columns, signals] = run(plant, settings);
   return {
     source: "the simulation",
-    names,
+    names: [...plant.inputs, ...plant.outputs],
     columns,
-    positions: names.map((_, i) => i + 1),
-    rows,
+    positions: columns.map((_, i) => i + 1),
+    rows: columns[0].length,
     firstRow: 1,
     ...(plant.sampleTime && { sampleRate: 1 / plant.sampleTime }),
     breaks: [],
-    warnings: precisionWarnings(plant, columns.slice(inputs)).slice(0, 1),
+    warnings: precisionWarnings(plant, columns.slice(plant.inputs.length)).slice(0, 1),
     faults: Object.fromEntries(plant.faults.map((name, i) => [name, signals[i]])),
   };
 }

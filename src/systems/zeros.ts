@@ -48,7 +48,7 @@ function dual({ A, B, C, D }: StateSpace): StateSpace {
 
 /**
  * The λ at which [A − λI, B; C, D] falls below its usual rank, largest modulus first. The system need not be square.
- * The staircase of Emami-Naeini and Van Dooren (1982) leaves an invertible D, and then they are eig(A − B·D⁻¹·C).
+ * The staircase of Emami-Naeini and Van Dooren  leaves an invertible D, and then they are eig(A − B·D⁻¹·C).
  * With no inputs they are the unobservable modes.
  */
 export function invariantZeros(system: StateSpace): Complex[] {

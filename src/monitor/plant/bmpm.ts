@@ -69,7 +69,8 @@ function thresholdSummary({ directions, threshold }: ResidualTest, settings: Pla
   const usual = (rate: number): string => (rate < NEVER ? "practically none" : percent(rate, 2));
   const rider =
     gaussian === null ? ` with covariances off by up to ${percent(bound ?? 0)}` : `; ${usual(gaussian)} if Gaussian`;
-  const text = `${brief(threshold)} on ${counted(components, "component")} (α = ${brief(alpha, 6)}): ${promise} for any noise${rider}`;
+  const level = `${brief(threshold)} on ${counted(components, "component")} (α = ${brief(alpha, 6)})`;
+  const text = `${level}: ${promise} for any noise${rider}`;
   return {
     facts: [{ label: "Threshold", text }],
     figures: { degreesOfFreedom: components, alpha, worstCaseFalseAlarmRate: worst, gaussianFalseAlarmRate: gaussian },

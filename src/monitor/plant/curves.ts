@@ -16,11 +16,11 @@ interface Case {
   mean: number[];
 }
 
-/** The step that the design detects half the time, where a curve says most. */
-function middlingStep(test: ResidualTest, fault: FaultEffect): Case[] {
+/** The step that the design detects about half the time, where a curve says most. */
+function middlingStep(test: ResidualTest, fault: FaultEffect, { falseAlarmRate }: PlantSettings): Case[] {
   const { clearest } = stepMeans(test, fault);
   if (!clearest) return [];
-  const size = Number(sizeDetected(test, clearest.mean, 0.5).toPrecision(2));
+  const size = Number(sizeDetected(test, clearest.mean, (1 + falseAlarmRate) / 2).toPrecision(2));
   const text = `a step of ${brief(size)} in ${fault.name}, after ${counted(clearest.age, "sample")}`;
   return [{ text, mean: clearest.mean.map((value) => size * value) }];
 }
@@ -36,7 +36,7 @@ export async function rocCurves(
     text: describeReference(reference),
     mean: testMean(test, reference),
   }));
-  const cases = given.length > 0 ? given : faults.flatMap((fault) => middlingStep(test, fault));
+  const cases = given.length > 0 ? given : faults.flatMap((fault) => middlingStep(test, fault, settings));
   const thresholds = RATES.map((rate) => test.thresholdFor(rate));
   const isWorstCase = test.evaluation === "maximum";
   const withGaussian = isWorstCase && !settings.covarianceBound;

@@ -15,6 +15,9 @@ import type { PlantSettings, WindowMethod } from "./options.js";
 import { requireSomeSeen } from "./promises.js";
 import { askedMethod, type Scope } from "./scope.js";
 
+/** A Kalman filter that takes more samples than this to settle is worth a warning. */
+const SLOW_START = 1000;
+
 export interface MethodDesign {
   method: WindowMethod;
   residual: Residual;
@@ -26,9 +29,10 @@ export interface MethodDesign {
 function checkedParity(plant: Plant, { watched, disturbances, window }: Scope): ParityResidual {
   const residual = parityResidual(plant, watched, disturbances, window);
   if (residual.relations === 0) {
+    const unknown = disturbances.length > 0 ? "state and the disturbances" : "state";
     const hopeless = disturbances.length >= plant.outputs.length;
     throw new InputError(
-      `In a window of ${counted(window, "sample")}, the unknown state${disturbances.length > 0 ? " and the disturbances" : ""} ` +
+      `In a window of ${counted(window, "sample")}, the unknown ${unknown} ` +
         "could explain any outputs, so nothing is left to test. " +
         (hopeless
           ? "Decoupling needs more sensors than disturbances: model some as noise, in Q."
@@ -49,7 +53,7 @@ function glrDesign(method: WindowMethod, residual: Residual, settings: PlantSett
   const degrees = test.directions.rows;
   if (degrees === 0) {
     throw new InputError(
-      `The unknown state could explain any fault profile of ${counted(settings.basis ?? 0, "term")}. Use a larger basis.`,
+      `The unknown state could explain any profile of ${counted(settings.basis ?? 0, "term")}. Use a larger basis.`,
     );
   }
   const law = `for χ² with ${counted(degrees, "degree")} of freedom`;
@@ -70,6 +74,14 @@ function smoothedDesign(plant: Plant, { watched, window }: Scope, settings: Plan
   const when = settings.textbook ? "after a gap" : "at the start and after a gap";
   const standIn = interim.residual.length > 0 ? "the less sensitive parity test stands in" : "there is no decision";
   const text = `${when}, ${standIn} for ${counted(settling, "sample")} while the Kalman filter settles`;
+  const slow =
+    `The Kalman filter needs ${settling} samples to settle ${when}, and until then the smallest faults are those of ` +
+    "the glr detector or larger. For short or broken records, design that one to see what is left.";
+  const startUp = {
+    facts: [{ label: "Start-up", text }],
+    warnings: settling > SLOW_START ? [slow] : [],
+    figures: { settling },
+  };
   return {
     ...design,
     prior: {
@@ -79,7 +91,7 @@ function smoothedDesign(plant: Plant, { watched, window }: Scope, settings: Plan
       settling,
       interim,
     },
-    summary: joinSummaries(design.summary, { facts: [{ label: "Start-up", text }], figures: { settling } }),
+    summary: joinSummaries(design.summary, startUp),
   };
 }
 

@@ -4,7 +4,8 @@ import { brief, counted, listed, percent } from "../../core/text.js";
 import { confusions, meanUnder, sizeDetected, stepMeans, strengthOf } from "../../detectors/detectability.js";
 import { type FaultEffect, type ResidualTest, UNSEEN } from "../../detectors/residual.js";
 import { type DesignSummary, joinSummaries } from "../summary.js";
-import { describeReference, type ReferenceFault, referenceValues } from "./faults.js";
+import { describeReference, type ReferenceFault, referenceFaults, referenceValues } from "./faults.js";
+import { idleOptionWarnings, type PlantSettings, type WindowMethod } from "./options.js";
 
 /** The probability with which the smallest detectable fault is detected. */
 const ASSURANCE = 0.9;
@@ -19,7 +20,7 @@ export function requireSomeSeen(faults: readonly FaultEffect[], window: number):
   if (faults.some(({ response, scale }) => response.norm() > UNSEEN * scale)) return;
   throw new InputError(
     `No fault that is watched (${listed(faults.map(({ name }) => name))}) leaves a trace in a window of ` +
-      `${counted(window, "sample")}: the outputs miss it, or the unknown state or a disturbance could cause the same. ` +
+      `${counted(window, "sample")}: the outputs miss it, or the state or a disturbance could cause the same. ` +
       "Use a longer window, fewer disturbances or another sensor.",
   );
 }
@@ -38,7 +39,7 @@ function smallestOf(test: ResidualTest, fault: FaultEffect): Smallest | undefine
 function describeSmallest({ fault, size, samples, lastingSize }: Smallest): string {
   const step = `${fault}: a step of ${brief(size, 3)} after ${counted(samples, "sample")}`;
   if (lastingSize === null) return `${step}, but only as it begins: a constant is not seen`;
-  if (Math.abs(lastingSize / size - 1) < 0.05) return step;
+  if (Math.abs(lastingSize - size) <= 0.05 * size) return step;
   return `${step}; ${brief(lastingSize, 3)} ${lastingSize < size ? "if it lasts" : "to keep the alarm on"}`;
 }
 
@@ -49,7 +50,7 @@ function detectionSummary(test: ResidualTest, faults: readonly FaultEffect[]): P
   const lines = smallest.slice(0, MOST_LINES).map(describeSmallest);
   if (smallest.length > MOST_LINES) lines.push(`and ${smallest.length - MOST_LINES} more, in the JSON summary`);
   const label = `Detects (${test.evaluation === "maximum" ? "≥ " : ""}${percent(ASSURANCE)})`;
-  const blind = `No fault in ${listed(unseen)} can be seen, at any size. A longer window or another sensor may show it.`;
+  const blind = `No fault in ${listed(unseen)} is seen at any size. A longer window or another sensor may show it.`;
   return {
     facts: [
       ...lines.map((text, i) => ({ label: i === 0 ? label : "", text })),
@@ -92,11 +93,21 @@ function referenceSummary(test: ResidualTest, references: readonly ReferenceFaul
   };
 }
 
-/** The smallest fault of each kind that is detected, those that are unseen or alike, and the reference faults' rates. */
-export function promises(
-  test: ResidualTest,
-  faults: readonly FaultEffect[],
-  references: readonly ReferenceFault[],
+/**
+ * The summary of a window detector: what it is, its method's own `details`, the smallest fault of each kind that it
+ * detects, those that are unseen or alike, and the rates of the reference faults.
+ */
+export function windowSummary(
+  { method, window, test, faults }: { method: WindowMethod; window: number; test: ResidualTest; faults: FaultEffect[] },
+  details: DesignSummary,
+  settings: PlantSettings,
 ): DesignSummary {
-  return joinSummaries(detectionSummary(test, faults), confusionSummary(faults), referenceSummary(test, references));
+  const watched = listed(faults.map(({ name }) => name));
+  const outline = {
+    facts: [{ label: "Detector", text: `${method} over ${counted(window, "sample")}, watching ${watched}` }],
+    warnings: idleOptionWarnings(settings, method),
+    figures: { detector: method, window, threshold: test.threshold },
+  };
+  const references = referenceSummary(test, referenceFaults(faults, settings));
+  return joinSummaries(outline, details, detectionSummary(test, faults), confusionSummary(faults), references);
 }

@@ -122,3 +122,25 @@ describe("a covariance known within a bound", () => {
     expect(rates[1]).toBeLessThan(0.1);
   });
 });
+
+test.each([
+  ["bmpm-scalar", 0.0115, 0.5504],
+  ["bmpm-vector", 0.042, 0.995],
+])("%s is within 2 points of Table 1 of Ma et al.", async (detector, falseAlarms, detection) => {
+  const monitor = await design({ detector, alpha: 0.88 });
+  const wave = (k) => Math.sin((2 * Math.PI * k) / 7);
+  const faults = [(k) => Math.sin(k) + Math.sin(2 * k), wave, (k) => wave(k) + 0.1].map((values, i) => ({
+    fault: "wheel",
+    values,
+    start: 2000 * i + 1000,
+    end: 2000 * i + 2000,
+  }));
+  const runs = [1, 2, 3, 4, 5].map(
+    (seed) => monitor.run(simulate(satellite, { samples: 7000, seed, faults, processNoise: "uniform" })).alarm,
+  );
+  const isFaulty = (row) => faults.some(({ start, end }) => row + 1 >= start && row + 1 <= end);
+  const rate = (faulty) =>
+    alarmRate(runs.flatMap((alarms) => [...alarms.filter((_, row) => isFaulty(row) === faulty)]));
+  expect(Math.abs(rate(false) - falseAlarms)).toBeLessThan(0.02);
+  expect(Math.abs(rate(true) - detection)).toBeLessThan(0.02);
+});

@@ -122,3 +122,8 @@ test.each([
 ])("refuses %j", async (options, message) => {
   await expect(designMonitorFromPlant(dcMotor, options)).rejects.toThrow(message);
 });
+
+test("a filter that is slow to settle is pointed out", async () => {
+  const { summary } = await designMonitorFromPlant({ A: 1, C: 1, E: 1, Q: 1e-6, R: 1 }, { window: 8 });
+  expect(summary.warnings).toEqual([expect.stringMatching(/needs \d{4} samples to settle/)]);
+});
