@@ -86,8 +86,8 @@ export function dualsAt(compiled: Compiled, { y }: Claim): Duals {
   };
 }
 
-/** What went wrong, and what may help. */
-export function explain(result: Result): string {
+/** What went wrong. */
+function explain(result: Result): string {
   if (result.status === "infeasible") return "no point meets all the constraints";
   if (result.status === "unbounded") return "the objective improves without end, so a constraint is missing";
   const { solver, iterations, primalResidual, dualResidual, gap } = result.diagnostics;

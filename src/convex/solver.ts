@@ -39,8 +39,7 @@ function chooseSolver(program: ConeProgram, wanted: Settings["solver"]): SolverN
   const semidefinite = program.blocks.some(({ cone }) => cone.kind === "semidefinite");
   if (wanted === "scs" && semidefinite) {
     throw new InputError(
-      'SCS in WebAssembly has no semidefinite cone. Leave the solver as "auto", ' +
-        "or state the inequality as quadratic(X).atMost(M).",
+      'This problem has a semidefinite constraint, which SCS in WebAssembly cannot take. Leave the solver as "auto".',
     );
   }
   return wanted === "auto" ? (semidefinite ? "interior-point" : "scs") : wanted;

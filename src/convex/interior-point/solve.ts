@@ -6,6 +6,8 @@ import { requireDenseSize } from "./limits.js";
 const DEFAULT_ITERATIONS = 100;
 /** The last iterations each gain about two digits, so it goes on to this share of the tolerance while it can. */
 const AIM = 0.01;
+/** A certificate that has not passed by the time τ is this small never will. */
+const LEAST_TAU = 1e-24;
 
 /** A dense primal–dual interior-point method, for every cone. It takes no warm start. */
 export function solveByInteriorPoint(task: Task): Attempt {
@@ -16,7 +18,7 @@ export function solveByInteriorPoint(task: Task): Attempt {
   let best = { claim: zeroClaim(program), error: Infinity };
   let iterations = 0;
   const outOfTime = (): boolean => iterations >= maxIterations || performance.now() >= task.deadline;
-  while (!outOfTime() && path.advance()) {
+  while (!outOfTime() && path.tau > LEAST_TAU && path.advance()) {
     iterations++;
     const { x, tau, kappa } = path;
     const y = path.multipliers().map((part, k) => blocks[k].multiplier(part));

@@ -41,14 +41,14 @@ function outerViolation(order: number, entries: Float64Array): number {
 /** The dual of the outer cone holds (Λ, W, τ) with Λ ⪰ 0 and tr(Wᵀ·Λ⁻¹·W) ≤ 4τ. */
 function outerDualViolation(order: number, entries: Float64Array): number {
   const { M: Lambda, X: W, t: tau } = outerParts(order, entries);
-  const shift = 1e-13 * largest(entries);
+  const shift = 1e-16 * largest(entries);
   if (shift === 0) return 0;
   const { values, vectors } = symmetricEigen(Lambda);
   const energies = congruence(vectors.transpose(), gram(W)).diag();
   const needed = (extra: number): number =>
     energies.reduce((sum, energy, i) => sum + energy / (4 * (Math.max(values[i], 0) + extra)), 0);
   // Adding `extra` to Λ's eigenvalues and the shortfall to τ reaches the cone; take the cheapest such move.
-  const moves = Array.from({ length: 14 }, (_, k) => shift * 10 ** k).map((extra) =>
+  const moves = Array.from({ length: 17 }, (_, k) => shift * 10 ** k).map((extra) =>
     Math.max(extra, needed(extra) - tau),
   );
   return Math.max(Math.min(...moves), -values[order - 1]);

@@ -1,38 +1,36 @@
 /**
  * scs-solver says "infeasible" or "unbounded" without handing over the proof, and is sometimes wrong.
- * The proof is therefore found by a second program, whose feasible points are exactly the certificates.
+ * The proof is therefore found by a second program, which always has a solution.
  */
-import { type AffineMap, constantMap, rowMap, stackMaps, transposeMap, unknownsMap } from "../program/affine.js";
+import { type AffineMap, unknownsMap, weightedSum } from "../program/affine.js";
 import { CERTIFICATE_TOLERANCE } from "../program/check.js";
-import { type Block, type Claim, type ConeProgram, splitByBlock, zeroClaim } from "../program/program.js";
+import type { Block, Claim, ConeProgram } from "../program/program.js";
 import type { RunScs, ScsRequest } from "./adapter.js";
 
-/** wᵀz = −1 */
-function fallsByOne(w: Float64Array): Block {
-  return { cone: { kind: "zero" }, map: rowMap(w, 1) };
-}
-
-/** Aᵀy = 0, bᵀy = −1 and y in the dual cones. */
-function farkasBlocks({ blocks, cost }: ConeProgram): { blocks: Block[]; unknowns: number } {
-  const all = stackMaps(blocks.map(({ map }) => map));
-  let end = 0;
-  const cones = blocks.flatMap(({ cone, map }) => {
-    const first = end;
-    end += map.offset.length;
-    return cone.kind === "zero" ? [] : [{ cone, map: unknownsMap(map.offset.length, (i) => first + i) }];
+/** Minimise ‖r‖² subject to A·x + b + r ∈ K. Its multiplier y = 2r has Aᵀy = 0 and bᵀy = −2‖r‖². */
+function leastViolation({ blocks, cost }: ConeProgram): ConeProgram {
+  let end = cost.length;
+  const loosened = blocks.map(({ cone, map }) => {
+    const [first, size] = [end, map.offset.length];
+    end += size;
+    return {
+      cone,
+      map: weightedSum(size, [
+        [1, map],
+        [1, unknownsMap(size, (i) => first + i)],
+      ]),
+    };
   });
-  const balance: Block = { cone: { kind: "zero" }, map: transposeMap(all, cost.length) };
-  return { blocks: [balance, fallsByOne(all.offset), ...cones], unknowns: end };
+  const squares = unknownsMap(end - cost.length, (i) => cost.length + i);
+  return { cost: new Float64Array(end), constant: 0, squares, blocks: loosened };
 }
 
-/** A·x in the cones, F·x = 0 and cᵀx = −1. */
-function rayBlocks({ blocks, squares, cost }: ConeProgram): { blocks: Block[]; unknowns: number } {
+/** Minimise cᵀx + ‖x‖² subject to A·x ∈ K and F·x = 0. Its solution has cᵀx = −2‖x‖². */
+function steepestRay({ blocks, squares, cost }: ConeProgram): ConeProgram {
   const linear = (map: AffineMap): AffineMap => ({ ...map, offset: new Float64Array(map.offset.length) });
   const flat: Block = { cone: { kind: "zero" }, map: linear(squares) };
-  return {
-    blocks: [flat, fallsByOne(cost), ...blocks.map(({ cone, map }) => ({ cone, map: linear(map) }))],
-    unknowns: cost.length,
-  };
+  const recession = blocks.map(({ cone, map }) => ({ cone, map: linear(map) }));
+  return { cost, constant: 0, squares: unknownsMap(cost.length, (j) => j), blocks: [...recession, flat] };
 }
 
 /** Runs SCS, and fetches the certificate if it claims one. There is no claim if none is found. */
@@ -41,22 +39,19 @@ export function runWithProof(
   program: ConeProgram,
   request: ScsRequest,
 ): { claim?: Claim; iterations: number; scale: number } {
-  const answer = run(program, request);
-  const { outcome, iterations, scale } = answer;
+  const { outcome, iterations, scale } = run(program, request);
   if (typeof outcome !== "string") return { claim: outcome, iterations, scale };
   if (outcome === "failed" || iterations >= request.maxIterations) return { iterations, scale };
-  const { blocks, unknowns } = outcome === "infeasible" ? farkasBlocks(program) : rayBlocks(program);
-  const search = run(
-    { cost: new Float64Array(unknowns), constant: 0, squares: constantMap([]), blocks },
-    {
-      accuracy: Math.max(CERTIFICATE_TOLERANCE * Math.min(0.01, 1e4 * request.accuracy), 1e-14),
-      maxIterations: request.maxIterations - iterations,
-      seconds: request.seconds,
-    },
-  );
+  const search = run(outcome === "infeasible" ? leastViolation(program) : steepestRay(program), {
+    accuracy: Math.max(CERTIFICATE_TOLERANCE * Math.min(1e-3, 1e3 * request.accuracy), 1e-15),
+    maxIterations: request.maxIterations - iterations,
+    seconds: request.seconds,
+  });
   const effort = { iterations: iterations + search.iterations, scale };
   if (typeof search.outcome === "string") return effort;
-  const proof =
-    outcome === "infeasible" ? { y: splitByBlock(program.blocks, search.outcome.x) } : { x: search.outcome.x };
-  return { ...effort, claim: { ...zeroClaim(program), ...proof, kind: outcome } };
+  const { x, y } = search.outcome;
+  return {
+    ...effort,
+    claim: { kind: outcome, x: x.slice(0, program.cost.length), y: y.slice(0, program.blocks.length) },
+  };
 }

@@ -19,7 +19,7 @@ export function solveByScs(run: RunScs, task: Task): Attempt {
   let accuracy = needsCuts ? Math.max(tolerance / 10, FIRST_ACCURACY) : tolerance / 10;
   let scale: number | undefined;
   let best = { claim: zeroClaim(program), error: Infinity };
-  let iterations = 0;
+  let [iterations, least] = [0, Infinity];
   for (let round = 1; ; round++) {
     const allowed = needsCuts ? Math.max(iterations, FIRST_ROUND_ITERATIONS) : Infinity;
     const request = {
@@ -35,7 +35,8 @@ export function solveByScs(run: RunScs, task: Task): Attempt {
     const error = claim ? task.judge(claim) : Infinity;
     const effort = { iterations, cutRounds: needsCuts ? round : 0 };
     if (claim && error <= 1) return { claim, ...effort, exhausted: false };
-    const progressed = error < best.error / 2;
+    const progressed = error < least / 2;
+    least = Math.min(least, error);
     if (claim?.kind === "point" && error < best.error) best = { claim, error };
 
     const exhausted =
@@ -46,7 +47,7 @@ export function solveByScs(run: RunScs, task: Task): Attempt {
       const wanted = needsCuts ? Math.max(0.01 * error, 0.1) * tolerance : accuracy * Math.max(0.3 / error, 0.01);
       accuracy = Math.max(Math.min(wanted, progressed ? accuracy : 0.3 * accuracy), LAST_ACCURACY);
     }
-    if (claim && claim.kind !== "infeasible") relaxation = relax(program, claim, relaxation);
+    if (claim) relaxation = relax(program, claim, relaxation);
     scale = claim?.kind === "point" ? answer.scale : undefined;
   }
 }
