@@ -4,8 +4,9 @@ import { checkpoint } from "../core/progress.js";
 import { brief, counted, listed } from "../core/text.js";
 import { checkSize } from "./bytes.js";
 import type { SignalRecord, SkippedColumn, TimeAxis } from "./record.js";
-import { quoted } from "./remarks.js";
-import type { RowReader } from "./rows.js";
+import { quoted, Remarks } from "./remarks.js";
+import { RowReader } from "./rows.js";
+import type { Reading, Table } from "./table.js";
 import { type Clock, readAll } from "./time/clock.js";
 import { shareNear, stepsOf, usualStep } from "./time/pace.js";
 import { ratesDiffer } from "./time/timeline.js";
@@ -117,26 +118,35 @@ function sampleRateOf({ table, reading }: RowReader, time: TimeAxis | undefined)
   return given ?? own;
 }
 
-/** Reads all the rows. `warnings` is the list to which the reader's remarks are added. */
-export async function collect(reader: RowReader, warnings: string[]): Promise<SignalRecord> {
-  const { clock, names, table } = reader;
-  const { source, remarks } = reader.reading;
-  const gathered = await gather(reader);
-  remarks.close();
-  const time = clock && timeAxis(clock, gathered);
-  if (clock && !time) warnings.splice(0, Infinity, ...warnings.filter((text) => !/\b(time|rate|gap)\b/i.test(text)));
-  const skipped = reader.channels.skipped.filter(({ name }) => time || name !== clock?.name);
+/** Says which columns were taken for time: in a warning, unless the column's name or its dates leave no doubt. */
+function tellOfTime(clock: Clock | undefined, skipped: readonly SkippedColumn[], remarks: Remarks): void {
   for (const { name, position, reason } of skipped) {
     const said = `Column ${position} ("${name}") ${reason}.`;
-    const certain = clock?.column.columns.includes(position - 1) && !clock.column.guessed;
-    if (certain) remarks.notes.push(said);
+    if (clock?.column.columns.includes(position - 1) && !clock.column.guessed) remarks.notes.push(said);
     else remarks.warn(`${said} If it is a signal, use --time none.`);
   }
-  if (time && clock?.timeline.rounded) {
+  const rounded = clock?.timeline.rounded;
+  if (rounded)
     remarks.notes.push(
-      `${counted(clock.timeline.rounded, "step")} a second longer than usual: rounding of the stamps, or single lost samples.`,
+      `${counted(rounded, "step")} a second longer than usual: rounding of the stamps, or single lost samples.`,
     );
-  }
+}
+
+/** Reads all the rows. `warnings` is the list to which the reading's remarks are added. */
+export async function collect(table: Table, reading: Reading, warnings: string[]): Promise<SignalRecord> {
+  const { source, remarks } = reading;
+  // What is said of time is held back until the column has proved to be time.
+  const ofTime: string[] = [];
+  const timeRemarks = new Remarks((text) => ofTime.push(text));
+  const reader = new RowReader(table, reading, timeRemarks);
+  const { clock, names } = reader;
+  const gathered = await gather(reader);
+  remarks.close();
+  timeRemarks.close();
+  const time = clock && timeAxis(clock, gathered);
+  const skipped = reader.channels.skipped.filter(({ name }) => time || name !== clock?.name);
+  tellOfTime(time && clock, skipped, remarks);
+  if (time) warnings.push(...ofTime);
   const kept = sortColumns(reader, gathered, skipped);
   if (kept.length === 0) {
     const reasons = skipped.map(({ position, reason }) => `column ${position} ${reason}`);

@@ -8,8 +8,8 @@ import { transcoded, wideEncoding } from "./text/encoding.js";
 import { openText } from "./text/open.js";
 
 const HEAD_BYTES = 1024;
-/** Archives within archives. */
-const DEEPEST = 2;
+/** Layers of archive and encoding around a table. */
+const DEEPEST = 3;
 
 const SIGNATURES = [
   ["gzip", /^\x1f\x8b/],
@@ -41,15 +41,10 @@ export function formatOf(head: Uint8Array): (typeof SIGNATURES)[number][0] | "te
   return SIGNATURES.find(([, signature]) => signature.test(start))?.[0] ?? "text";
 }
 
-async function openAnyText(input: ByteSource, head: Uint8Array, reading: Reading): Promise<Table> {
-  const { source, remarks } = reading;
-  const encoding = wideEncoding(head) ?? reading.encoding;
-  const unreadable = wideEncoding(head)
-    ? undefined
-    : UNREADABLE.find(([signature]) => signature.test(byteText(head, 0, HEAD_BYTES)));
+function refuseUnreadable(head: Uint8Array, source: string): void {
+  const start = byteText(head, 0, HEAD_BYTES);
+  const unreadable = UNREADABLE.find(([signature]) => signature.test(start));
   if (unreadable) throw new InputError(`${source} is ${unreadable[1]}.`);
-  if (encoding) remarks.notes.push(`Encoded as ${encoding}.`);
-  return openText(encoding ? transcoded(input, encoding) : input, reading);
 }
 
 /**
@@ -60,16 +55,26 @@ export async function openTable(chunks: Chunks, reading: Reading, bounded: boole
   const { source, remarks, live, variable } = reading;
   if (depth > DEEPEST) throw new InputError(`${source} is an archive within archives. Unpack it first.`);
   const input = new ByteSource(bounded ? limited(chunks, source) : chunks);
-  const head = await input.peek((bytes) => bytes.length >= HEAD_BYTES || (live === true && bytes.includes(10)));
+  const head = await input.peek(
+    (bytes) => bytes.length >= HEAD_BYTES || (live === true && (bytes.includes(10) || bytes.includes(13))),
+  );
   const format = formatOf(head);
   if (format === "gzip") {
     remarks.notes.push("Compressed with gzip.");
     return openTable(inflate(input, "gzip", source), reading, bounded, depth + 1);
   }
+  const encoding = format === "text" ? (wideEncoding(head) ?? reading.encoding) : undefined;
+  if (encoding) {
+    remarks.notes.push(`Encoded as ${encoding}.`);
+    return openTable(transcoded(input, encoding), { ...reading, encoding: undefined }, bounded, depth + 1);
+  }
   if (variable !== undefined && (format === "text" || format === "npy" || format === "uff")) {
     remarks.warn("--variable is passed over: this file holds one table. Choose channels with --inputs and --outputs.");
   }
-  if (format === "text") return openAnyText(input, head, reading);
+  if (format === "text") {
+    refuseUnreadable(head, source);
+    return openText(input, reading);
+  }
 
   const bytes = await input.rest(source);
   if (format === "uff") return (await import("./binary/uff.js")).openUff(bytes, reading);

@@ -6,7 +6,6 @@ import { openTable } from "./formats.js";
 import { checkReadOptions, type ReadOptions } from "./options.js";
 import type { SignalRecord } from "./record.js";
 import { Remarks } from "./remarks.js";
-import { RowReader } from "./rows.js";
 
 /** A whole record from the chunks of a file. */
 export async function recordFromChunks(
@@ -17,7 +16,7 @@ export async function recordFromChunks(
   const warnings: string[] = [];
   const reading = { ...options, remarks: new Remarks((text) => warnings.push(text)) };
   const table = await openTable(chunks, reading, options.rows === undefined);
-  return collect(new RowReader(table, reading), warnings);
+  return collect(table, reading, warnings);
 }
 
 /**

@@ -46,6 +46,7 @@ export class RowReader {
   constructor(
     readonly table: Table,
     readonly reading: Reading,
+    timeRemarks = reading.remarks,
   ) {
     const { source, remarks } = reading;
     this.range = rowRange(reading.rows);
@@ -56,7 +57,7 @@ export class RowReader {
 
     const times = findTimeColumns({ ...table, headings: this.headings }, this.names, reading);
     const [time] = times;
-    this.clock = time && new Clock(this.names[time.columns[0]], time, table, remarks);
+    this.clock = time && new Clock(this.names[time.columns[0]], time, table, timeRemarks);
     const skipped = this.names.flatMap((name, j) => {
       const own = times.find(({ columns }) => columns.includes(j));
       if (!own) return [];

@@ -41,7 +41,7 @@ interface Setup {
 /** The first SIGINT or SIGTERM asks for an orderly end; a second of the same kind ends the process. */
 function stopOnSignals(file: InputFile): AbortSignal {
   const controller = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+  for (const name of ["SIGINT", "SIGTERM"] as const) {
     process.once(name, () => {
       controller.abort(name);
       file.close();

@@ -1,4 +1,5 @@
 /** NumPy's .npy format, versions 1 to 3: a Python dictionary as text, then the array's bytes. */
+import { checkSize } from "../bytes.js";
 import { decodeText } from "../text/encoding.js";
 import { isNumberType, readNumbers, viewOf } from "./numbers.js";
 import { arrayVariable, type Variable } from "./variable.js";
@@ -36,7 +37,7 @@ function readField(
 }
 
 /** The array in a .npy file, or the fields of a structured one. */
-export function readNpy(bytes: Uint8Array, name: string): Variable[] {
+export function readNpy(bytes: Uint8Array, name: string, source: string): Variable[] {
   const version = bytes[6];
   if (!(version >= 1 && version <= 3)) throw new Error(`its .npy version, ${version}, is not known`);
   const start = version === 1 ? 10 : 12;
@@ -47,6 +48,13 @@ export function readNpy(bytes: Uint8Array, name: string): Variable[] {
   const order = /'fortran_order':\s*(True|False)/.exec(header);
   if (!descr || !sizes || !order) throw new Error("its header is not a NumPy array's");
   const shape = (sizes[1].match(/\d+/g) ?? []).map(Number);
+  checkSize(
+    Math.min(
+      8 * bytes.length,
+      shape.reduce((product, size) => product * size, 8),
+    ),
+    source,
+  );
   const [body, columnMajor] = [bytes.subarray(end), order[1] === "True"];
   if (descr[1] !== undefined) return [readField(name, descr[1], body, shape, columnMajor)];
 

@@ -20,7 +20,7 @@ export async function readVariables(
   const readHdf5 = format === "hdf5" ? (await import("./hdf5.js")).readHdf5 : undefined;
   try {
     if (readHdf5) return await readHdf5(bytes, source);
-    return format === "mat" ? await readMat5(bytes, source) : readNpy(bytes, "");
+    return format === "mat" ? await readMat5(bytes, source) : readNpy(bytes, "", source);
   } catch (error) {
     throw damaged(source, error);
   }

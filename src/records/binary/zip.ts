@@ -70,7 +70,7 @@ export async function openZip(
     remarks.notes.push("NumPy archive.");
     try {
       return variablesTable(
-        [...files].flatMap(([name, bytes]) => readNpy(bytes, name.slice(0, -4))),
+        [...files].flatMap(([name, bytes]) => readNpy(bytes, name.slice(0, -4), source)),
         reading,
       );
     } catch (error) {

@@ -1,5 +1,5 @@
 import { InputError } from "../../core/errors.js";
-import { ByteSource, byteText } from "../bytes.js";
+import { type ByteSource, byteText } from "../bytes.js";
 
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 let western: TextDecoder | undefined;
@@ -46,11 +46,8 @@ function decoderFor(encoding: string): TextDecoder {
 }
 
 /** The same text in UTF-8. */
-export function transcoded(input: ByteSource, encoding: string): ByteSource {
+export async function* transcoded(input: ByteSource, encoding: string): AsyncGenerator<Uint8Array> {
   const [decoder, encoder] = [decoderFor(encoding), new TextEncoder()];
-  async function* chunks(): AsyncGenerator<Uint8Array> {
-    for await (const chunk of input) yield encoder.encode(decoder.decode(chunk, { stream: true }));
-    yield encoder.encode(decoder.decode());
-  }
-  return new ByteSource(chunks());
+  for await (const chunk of input) yield encoder.encode(decoder.decode(chunk, { stream: true }));
+  yield encoder.encode(decoder.decode());
 }

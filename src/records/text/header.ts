@@ -18,6 +18,8 @@ interface Body {
   width: number;
   filled: number;
   separator: number;
+  /** The most cells in any row. */
+  widest: number;
   /** The first row. */
   row: readonly string[];
 }
@@ -28,6 +30,7 @@ interface Header {
   units?: string[];
 }
 
+const REMARKS = /comment|kommentar|remark|bemerkung|note|event|message/i;
 const SYMBOL =
   "[kmMGhcdnuµμ]?(m|s|g|A|V|W|Wh|VA|var|Pa|bar[ag]?|Hz|N|Nm|J|[lL]|mol|Ω|S|T|B)|K|C|F|h|hr|min|secs?|t|rad|rpm|RPM|" +
   "psi[ag]?|ppm|pH|gpm|ft|in|lbf?|ohms?|[Vv]olts?|[Aa]mps?|[Ss]econds|deg ?[CF]?|[°º] ?[CF]?|%\\w*|1";
@@ -41,7 +44,7 @@ function looksLikeUnits(cells: readonly string[]): boolean {
 }
 
 /** A line's cells, one per column, if it can be cut to fit the data. */
-function fitted(line: SplitLine, { width, filled, separator, row }: Body): string[] | undefined {
+function fitted(line: SplitLine, { width, filled, widest, separator, row }: Body): string[] | undefined {
   const text = line.text.replace(COMMENT, "");
   const cells = text === line.text ? line.cells : splitCells(new TextEncoder().encode(text), separator);
   const ways = [cells];
@@ -56,8 +59,9 @@ function fitted(line: SplitLine, { width, filled, separator, row }: Body): strin
     if (clock > 0) return way.toSpliced(clock, 0, "");
     if (way.length > 1 && row[0] === "1" && line.text.startsWith('"')) return ["", ...way];
   }
-  // The last columns, such as one for remarks, may be left out of the rows.
-  return separator !== SPACE && width > 1 && extent(cells) > width && text === line.text ? cells : undefined;
+  // Rows may leave out their last columns when those are empty; otherwise, which name has no column is unknown.
+  const spare = cells.slice(Math.max(width, widest)).every((name) => name === "" || REMARKS.test(name));
+  return separator !== SPACE && extent(cells) > width && spare && text === line.text ? cells : undefined;
 }
 
 function distinctCount(cells: readonly string[]): number {
@@ -71,7 +75,7 @@ function likeliest(candidates: readonly Header[], body: Body, reading: Reading):
     (looksLikeUnits(names) ? 0.4 : 0) -
     (names.length > body.width || names.some((name) => isValue(name) || name.endsWith(":")) ? 0.3 : 0) -
     (COMMENT.test(line.text) ? 0.5 : 0);
-  const usable = candidates.filter(({ names }) => 2 * distinctCount(names) >= body.filled || !names.includes(""));
+  const usable = candidates.filter(({ names }) => 2 * names.filter((name) => name !== "").length >= body.filled);
   const most = Math.max(...usable.map(worth));
   const best = usable.filter((candidate) => worth(candidate) === most);
   const adjacent = best.length === 2 && best[1].line.number === best[0].line.number + 1;
@@ -126,6 +130,11 @@ export function findHeader(preamble: readonly SplitLine[], body: Body, reading: 
   }
   const below = candidates.find(({ line }) => line.number > header.line.number);
   const units = below && looksLikeUnits(below.names) ? below.names : undefined;
+  const stray = lines.find(
+    (line) => line.number > header.line.number && !(units && line === below?.line) && !COMMENT.test(line.text),
+  );
+  if (stray)
+    remarks.warn(`Line ${stray.number}, between the header and the data, is passed over: ${quoted(stray.text)}.`);
   remarks.notes.push(
     `Line ${header.line.number} names the columns${units ? `, and line ${below?.line.number} gives their units` : ""}.`,
   );

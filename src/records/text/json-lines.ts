@@ -2,11 +2,13 @@ import { checkWidth } from "../arrays.js";
 import { matchesOf, nameKey } from "../names.js";
 import { quoted } from "../remarks.js";
 import type { Cell, Reading, Table } from "../table.js";
+import { withoutExtras } from "./json.js";
 import type { Line, Lines } from "./lines.js";
 import { MalformedLines } from "./malformed.js";
 import { isMissing, pointNumber } from "./numbers.js";
 
 const DEEPEST = 8;
+const BARE_NAN = /(?<=[:,[] ?)(NaN|-?Infinity)(?= ?[,}\]])/g;
 
 type Visitor = (key: string, value: unknown) => void;
 
@@ -20,7 +22,8 @@ export function jsonRow(line: string): object | undefined {
       return undefined;
     }
   };
-  return parse(line) ?? parse(line.replace(/(?<=[:,[] ?)(NaN|-?Infinity)(?= ?[,}\]])/g, "null").replace(/,\s*$/, ""));
+  const mended = (): string => withoutExtras(line.replace(BARE_NAN, "null")).trimEnd().replace(/,$/, "");
+  return parse(line) ?? parse(mended());
 }
 
 /** Visits each value with its path, such as "motor.speed". Items of a list count from 1. */

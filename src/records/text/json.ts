@@ -6,7 +6,7 @@ import { decodeFile } from "./encoding.js";
 const EXTRAS = /("[^"\\\n]*(?:\\.[^"\\\n]*)*")|\/\/.*|\/\*[^*]*\*+(?:[^/*][^*]*\*+)*\/|,(?=\s*[}\]])|^```.*/gm;
 
 /** Blanks the extras out, so that every other character keeps its place. */
-function withoutExtras(text: string): string {
+export function withoutExtras(text: string): string {
   const blank = (all: string, string?: string): string => string ?? all.replace(/[^\n]/g, " ");
   // A comment may hide a last comma from the first pass.
   return text.replace(EXTRAS, blank).replace(EXTRAS, blank);

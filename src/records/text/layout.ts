@@ -1,6 +1,6 @@
 /** Where the table is in a text file: what is title, header and units, and where the data begin. */
 import { InputError } from "../../core/errors.js";
-import { counted } from "../../core/text.js";
+
 import { checkWidth } from "../arrays.js";
 import { quoted } from "../remarks.js";
 import type { Reading } from "../table.js";
@@ -36,10 +36,11 @@ function couldBeNames(cells: readonly string[]): boolean {
 }
 
 /** 0,1,2,… or 1,2,3,… above rows that are not whole numbers: the header of a table whose columns have no names. */
-function numbersTheColumns(cells: readonly string[], next: readonly string[] = []): boolean {
+function numbersTheColumns(cells: readonly string[], next: readonly string[]): boolean {
   const labels = cells.slice(cells[0] === "" ? 1 : 0, extent(cells));
   const counts = [0, 1].some((from) => labels.every((label, j) => label === String(from + j)));
-  return counts && labels.length > 1 && next.slice(1, labels.length + 1).every((cell) => /[.,]\d/.test(cell));
+  const fractions = next.slice(1, labels.length + 1).every((cell) => /[.,]\d/.test(cell) && isValue(cell));
+  return counts && labels.length > 1 && next.length === cells.length && fractions;
 }
 
 /**
@@ -71,43 +72,53 @@ function firstDataLine(lines: readonly SplitLine[], width: number): SplitLine {
   return lines[first];
 }
 
+/** How many cells a row has. A line of names with as many as some of the rows has a vote too. */
+function usualWidth(content: readonly SplitLine[]): number | undefined {
+  const widths = (data: boolean): number[] =>
+    content.filter(({ cells }) => cells.some(isValue) === data).map(({ cells }) => cells.length);
+  const rows = widths(true);
+  return mostFrequent([
+    ...rows,
+    ...widths(false)
+      .filter((width) => rows.includes(width))
+      .slice(-1),
+  ]);
+}
+
+function refuseWordy(preview: readonly Line[], source: string): never {
+  const shown = preview.find(({ text }) => !isBlank(text))?.text;
+  throw new InputError(
+    shown === undefined ? `${source} is empty.` : `${source} has no rows of numbers. It begins with ${quoted(shown)}.`,
+  );
+}
+
 export function findLayout(preview: readonly Line[], reading: Reading): TextLayout {
   const { source, remarks } = reading;
   const separatorName = findSeparator(preview, reading);
   const separator = SEPARATORS[separatorName];
   const lines = preview.map((line) => ({ ...line, cells: splitCells(line.bytes, separator) }));
   const content = lines.filter((line) => isContent(line) && line.number > (reading.header ?? 0));
-  const width = mostFrequent(content.filter(({ cells }) => cells.some(isValue)).map(({ cells }) => cells.length));
-  if (width === undefined) {
-    const shown = lines.find(({ text }) => !isBlank(text))?.text;
-    if (shown === undefined) throw new InputError(`${source} is empty.`);
-    throw new InputError(`${source} has no rows of numbers. It begins with ${quoted(shown)}.`);
-  }
+  const width = usualWidth(content) ?? refuseWordy(preview, source);
   checkWidth(width, source);
 
-  let first = firstDataLine(content, width);
-  const second = content[content.indexOf(first) + 1];
   const numbered =
-    first === content[0] && reading.header === undefined && second && numbersTheColumns(first.cells, second.cells);
-  if (numbered) {
-    remarks.warn(
-      `Line ${first.number} only numbers the columns, so it is not taken as data. If it is, use --header 0.`,
-    );
-    first = second;
-  }
+    reading.header === undefined && content.length > 1 && numbersTheColumns(content[0].cells, content[1].cells);
+  const first = firstDataLine(content.slice(numbered ? 1 : 0), width);
   const preamble = lines.filter((line) => line.number < first.number);
   const rows = content
     .filter((line) => line.number >= first.number && line.cells.length >= width)
     .map(({ cells }) => cells);
   const filled = Math.max(...rows.filter((cells) => cells.length === width).map(extent));
+  const body = { width, filled, widest: Math.max(...rows.map(extent)), separator, row: first.cells };
 
   remarks.notes.push(`Text, separated by ${separatorName}s; the data begin on line ${first.number}.`);
-  const header = numbered ? undefined : findHeader(preamble, { width, filled, separator, row: first.cells }, reading);
-  const numeric = preamble.filter((line) => isContent(line) && line !== header?.line && line.cells.every(isValue));
-  if (numeric.length > 0 && !numbered) {
-    remarks.warn(
-      `Line ${numeric[0].number} is passed over: it has ${counted(numeric[0].cells.length, "number")}, and the rows have ${width}.`,
-    );
+  const header = numbered ? undefined : findHeader(preamble, body, reading);
+  const stray = !header && preamble.find((line) => isContent(line) && line.cells.some(isValue));
+  if (stray) {
+    const cause = numbered
+      ? "it only numbers the columns. If it is data, use --header 0"
+      : `it is not like the rows: ${quoted(stray.text)}`;
+    remarks.warn(`Line ${stray.number} is passed over, as ${cause}.`);
   }
   const named = header ? extent(header.names) : 0;
   const padded = (cells: readonly string[] = []): string[] =>

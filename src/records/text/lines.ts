@@ -9,6 +9,7 @@ const [LF, CR, QUOTE] = [10, 13, 34];
 const CELL_EDGES = [LF, CR, 9, 44, 59, 124];
 /** A quoted cell that has not closed after this many line ends is taken for a stray quote. */
 const QUOTED_LINES = 20;
+const FIRST_BYTES = 1 << 17;
 
 /** A line that outlasts the buffer it came from. */
 export interface Line {
@@ -20,7 +21,7 @@ export interface Line {
 /** Cuts bytes into lines at LF, CRLF or CR, without copying them. A line end inside a quoted cell does not count. */
 export class Lines {
   /** The current line is bytes[start, end), and bytes[end] is always CR or LF. */
-  bytes = new Uint8Array(1 << 17);
+  bytes = new Uint8Array(FIRST_BYTES);
   start = 0;
   end = 0;
   /** Its number in the file, from 1. */
@@ -71,9 +72,13 @@ export class Lines {
   /** Waits for another chunk. False when nothing is left. */
   async more(): Promise<boolean> {
     if (this.ended) return false;
-    const chunk = await this.input.read();
-    if (chunk) this.append(chunk);
-    else this.ended = true;
+    // A chunk with no line end completes no line, and a very long one should not be searched again for each.
+    for (let chunk = await this.input.read(); chunk; chunk = await this.input.read()) {
+      this.append(chunk);
+      const unread = this.filled - this.upcoming;
+      if (unread < FIRST_BYTES || unread > LIMITS.lineBytes || chunk.includes(LF) || chunk.includes(CR)) return true;
+    }
+    this.ended = true;
     return true;
   }
 
@@ -124,7 +129,7 @@ export class Lines {
     const kept = this.bytes.subarray(spent, this.filled);
     this.filled = kept.length + chunk.length;
     if (this.filled >= this.bytes.length) this.bytes = new Uint8Array(2 * this.filled);
-    this.bytes.set(kept);
+    if (spent > 0 || kept.buffer !== this.bytes.buffer) this.bytes.set(kept);
     this.bytes.set(chunk, kept.length);
     this.bytes[this.filled] = LF;
     this.upcoming -= spent;

@@ -1,4 +1,5 @@
 import { InputError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
 import { ByteSource, chunksOf, limited } from "../bytes.js";
 import { PREVIEW_ROWS, type Reading, type Table } from "../table.js";
 import { COMMENT, isBlank, isValue, splitCells, tabSeparated } from "./cells.js";
@@ -20,7 +21,18 @@ function looksLikeData(text: string): boolean {
     .slice(0, 400)
     .split(/[\s,;|"]+/)
     .filter((word) => word !== "");
-  return 2 * words.filter(isValue).length > words.length || jsonRow(text) !== undefined;
+  return 2 * words.filter(isValue).length > words.length || (/\d/.test(text) && jsonRow(text) !== undefined);
+}
+
+/** Whether the latest line can show the layout alone: it is all there is, or it has the width of a line above. */
+function isConvincing(preview: readonly Line[]): boolean {
+  const [last, ...above] = preview.filter(({ text }) => !isBlank(text)).toReversed();
+  const agree = (separator: number): boolean => {
+    const width = splitCells(last.bytes, separator).length;
+    return width > 1 && above.some(({ bytes }) => splitCells(bytes, separator).length === width);
+  };
+  const alone = !/[\s,;|]/.test(above[0]?.text.trim() ?? "") && !/[\s,;|]/.test(last.text.trim());
+  return above.length === 0 || alone || jsonRow(last.text) !== undefined || Object.values(SEPARATORS).some(agree);
 }
 
 async function readPreview(lines: Lines, { live, header = 0 }: Reading): Promise<Line[]> {
@@ -38,7 +50,8 @@ async function readPreview(lines: Lines, { live, header = 0 }: Reading): Promise
       if (rows >= PREVIEW_ROWS || numbered >= 4 * PREVIEW_ROWS || preview.length >= PREVIEW.lines || large)
         return preview;
     }
-    if (live && (rows > 0 || numbered > 2)) {
+    const named = preview.some(({ text }) => !isBlank(text) && !/(^|[\s,;|])[-+]?[\d.]/.test(text));
+    if (live && rows + numbered > 0 && (rows + numbered > 2 || ((rows > 0 || named) && isConvincing(preview)))) {
       deadline = Math.min(deadline, performance.now() + PATIENCE);
       if (!(await lines.input.readyWithin(Math.max(0, deadline - performance.now())))) break;
     }
@@ -66,6 +79,11 @@ async function transposed(input: ByteSource, reading: Reading): Promise<Table> {
   const content: Line[] = [];
   while (await lines.more()) {
     while (lines.next()) content.push(lines.copy());
+    if (content.length > 2 * LIMITS.columns) {
+      throw new InputError(
+        `${reading.source} has more lines than the limit of ${LIMITS.columns} channels. Try it without --transpose.`,
+      );
+    }
   }
   const kept = content.filter(({ text }) => !isBlank(text) && !COMMENT.test(text));
   const separator =

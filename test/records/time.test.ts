@@ -1,0 +1,157 @@
+import { parseRecord } from "faultcone";
+import { describe, expect, test } from "vitest";
+import { Random } from "../../src/stats/random.js";
+
+const range = (length, value) => Array.from({ length }, (_, i) => value(i));
+const log = (name, stamps, options, separator = ";") =>
+  parseRecord(
+    (name === undefined ? "" : `${name}${separator}x\n`) +
+      stamps.map((stamp, i) => `${stamp}${separator}${Math.sin(i)}\n`).join(""),
+    options,
+  );
+
+/** Every 10 s through the midnight that ends 2 March, a date whose day and month could be exchanged. */
+const SECONDS = range(12, (i) => Date.UTC(2024, 2, 2, 23, 59) / 1000 + 10 * i);
+const iso = (time) => new Date(1000 * time).toISOString();
+const pattern = (form) => (time) => iso(time).replace(/(\d+)-(\d+)-(\d+)T(\d+):(\d+):(\d+).*/, form);
+
+describe("dates", () => {
+  test.each([
+    ["ISO", "when", iso],
+    ["ISO with a space", "when", pattern("$1-$2-$3 $4:$5:$6")],
+    ["ISO with a zone", "when", (time) => iso(time + 5.5 * 3600).replace("Z", "+05:30")],
+    ["ISO with a zone behind", "when", (time) => iso(time - 5 * 3600).replace(".000Z", "-0500")],
+    ["compact", "time", pattern("$1$2$3$4$5$6")],
+    ["day first with dots", "Zeit", pattern("$3.$2.$1 $4:$5:$6,0")],
+    ["day first with slashes", "when", pattern("$3/$2/$1 $4:$5:$6")],
+    ["month first with dashes", "when", pattern("$2-$3-$1 $4:$5:$6")],
+    ["American", "when", (time) => new Date(1000 * time).toLocaleString("en-US", { timeZone: "UTC" })],
+    ["a month's name", "when", pattern("$3-Mar-24 $4:$5:$6")],
+    ["HTTP", "when", (time) => new Date(1000 * time).toUTCString()],
+    ["a date column and a time column", "Date;Time", pattern("$3/$2/$1;$4:$5:$6")],
+    ["epoch seconds", "ts", (time) => time],
+    ["epoch milliseconds", "timestamp", (time) => 1000 * time],
+    ["epoch nanoseconds", "time", (time) => `${time}000000000`],
+    ["epoch seconds with no header", undefined, (time) => time],
+    ["Excel", "Time", (time) => (time / 86400 + 25569).toFixed(10)],
+    ["MATLAB", "time", (time) => time / 86400 + 719529],
+  ])("%s", async (_, name, write) => {
+    const record = await log(name, SECONDS.map(write));
+    expect(record.columns).toHaveLength(1);
+    expect(record).toMatchObject({
+      sampleRate: 0.1,
+      breaks: [],
+      time: { kind: "date", values: Float64Array.from(SECONDS) },
+    });
+  });
+
+  test("one name may cover a date and a time between spaces", async () => {
+    const record = await log("time", SECONDS.map(pattern("$1-$2-$3 $4:$5:$6")), {}, " ");
+    expect([record.names, Array.from(record.time.values)]).toEqual([["x"], SECONDS]);
+  });
+
+  test("a time of day runs on through midnight", async () => {
+    expect(await log("clock", SECONDS.map(pattern("$4:$5:$6")))).toMatchObject({ sampleRate: 0.1, breaks: [] });
+  });
+});
+
+describe("elapsed time and counters", () => {
+  test.each([
+    ["t", (i) => (5 + i / 100).toFixed(2), "seconds", 100],
+    ["Time (ms)", (i) => 20 * i, "seconds", 50],
+    ["time_min", (i) => 3 * i, "seconds", 1 / 180],
+    ["Relative Time [s]", (i) => i / 256, "seconds", 256],
+    ["time", (i) => 43000 + i / 10, "seconds", 10],
+    ["sample", (i) => 100 + i, "counter", undefined],
+    ["", (i) => i, "counter", undefined],
+    [undefined, (i) => i + 1, "counter", undefined],
+    [undefined, (i) => i / 4, "seconds", 4],
+  ])("%s is time", async (name, stamp, kind, rate) => {
+    const record = await log(name, range(30, stamp));
+    expect([record.time.kind, record.positions, record.breaks]).toEqual([kind, [2], []]);
+    expect(record.sampleRate ?? 0).toBeCloseTo(rate ?? 0, 9);
+    expect([...record.notes, ...record.warnings].join()).toMatch(/Column 1 .* is time/);
+  });
+
+  test("an index beside a date is not a signal either", async () => {
+    const record = await log(
+      "index;when",
+      SECONDS.map((time, i) => `${i};${iso(time)}`),
+    );
+    expect([record.time.name, record.names]).toEqual(["when", ["x"]]);
+  });
+
+  test.each([
+    ["a named ramp", "setpoint", (i) => i],
+    ["a rising temperature", "T", (i) => 20 + i / 10],
+    ["a rising level", undefined, (i) => 0.01 * i + 0.002 * Math.sin(i * i)],
+    ["a ramp from an offset", undefined, (i) => 3.7 + i / 10],
+    ["a ramp that levels off after the first rows", undefined, (i) => Math.min(i, 400) / 10],
+    ["a speed", "n", (i) => 1500 + 2 * i],
+    ["a duration", "cycle time", (i) => 30 + Math.sin(i)],
+    ["a step input", "step", (i) => (i > 9 ? 1 : 0)],
+  ])("%s is a signal", async (_, name, value) => {
+    const record = await log(name, range(1000, value));
+    expect([record.time, record.breaks, Array.from(record.columns[0])]).toEqual([undefined, [], range(1000, value)]);
+    expect(record.warnings.join()).not.toMatch(/repeat|gap/);
+  });
+
+  test("--time settles it either way, and --sample-rate overrides the file", async () => {
+    expect((await log("time", range(9, Number), { time: "none" })).names).toEqual(["time", "x"]);
+    expect(
+      await log(
+        "uptime",
+        range(9, (i) => i / 2),
+        { time: "uptime" },
+      ),
+    ).toMatchObject({ names: ["x"], sampleRate: 2 });
+    const record = await log("time", range(9, Number), { sampleRate: 5 });
+    expect([record.sampleRate, record.warnings[0]]).toEqual([5, expect.stringContaining("own sample rate is 1 Hz")]);
+  });
+});
+
+describe("steps", () => {
+  const random = new Random(3);
+  test.each([
+    ["jitter of ±30%", (i) => 0.1 * (i + 0.6 * random.uniform() - 0.3), 10],
+    ["whole seconds on a slightly slow logger", (i) => iso(Math.floor(SECONDS[0] + 1.05 * i)), 1],
+    ["stamps rounded to a millisecond", (i) => (i / 300).toFixed(3), 300],
+    ["stamps coarser than the sampling", (i) => iso(SECONDS[0] + Math.floor((i + 7) / 10)), 10],
+  ])("%s is no gap", async (_, stamp, rate) => {
+    const record = await log("time", range(2000, stamp));
+    expect(record.breaks).toEqual([]);
+    expect(record.sampleRate / rate).toBeCloseTo(1, 1);
+    expect(record.warnings.join()).not.toMatch(/gap|rate/);
+    expect(record.warnings.length).toBeLessThan(7);
+  });
+
+  test.each([
+    ["one lost sample", (i) => (i + (i >= 400)) / 10, [400], "gap of 0.2 s before row 401"],
+    ["an early gap", (i) => i / 10 + 60 * (i >= 1), [1], "gap of 60.1 s before row 2"],
+    [
+      "a backward step",
+      (i) => 10 * i - 3600 * (i >= 400),
+      [400],
+      "backward by 3590 s at row 401 (the end of summer time?)",
+    ],
+    ["a repeated stamp", (i) => i - (i === 400), [], "Row 401 repeats"],
+    ["an unreadable stamp", (i) => (i === 400 ? "" : i / 10), [], "Row 401 has no readable time"],
+    ["a faster rate", (i) => (i < 400 ? i : 200 + i / 2), [], "was 1 s and is now 0.5 s"],
+    ["a slower rate", (i) => (i < 400 ? i : 5 * i - 1600), range(8, (i) => 401 + i), "was 1 s and is now 5 s"],
+  ])("%s is reported", async (_, stamp, breaks, warning) => {
+    const record = await log("time", range(900, stamp));
+    expect([record.rows, record.breaks]).toEqual([900, breaks]);
+    expect(record.warnings.join()).toContain(warning);
+  });
+
+  test("a counter that skips is a gap", async () => {
+    expect(
+      (
+        await log(
+          undefined,
+          range(90, (i) => i + (i >= 40)),
+        )
+      ).breaks,
+    ).toEqual([40]);
+  });
+});
