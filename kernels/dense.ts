@@ -49,6 +49,21 @@ export function axpy(n: i32, alpha: f64, x: usize, y: usize): void {
   if (n & 1) store<f64>(y, load<f64>(y) + alpha * load<f64>(x));
 }
 
+/** y = x. They may overlap if y comes first. */
+export function copy(n: i32, x: usize, y: usize): void {
+  const end = inline.always(at(x, n & ~1));
+  for (; x < end; x += 16, y += 16) v128.store(y, v128.load(x));
+  if (n & 1) store<f64>(y, load<f64>(x));
+}
+
+/** Drops the first `by` entries of x and zeroes as many at its end. Returns the address of those. */
+export function shift(n: i32, by: i32, x: usize): usize {
+  const kept = max(0, n - by);
+  inline.always(copy(kept, at(x, by), x));
+  for (let i = kept; i < n; i++) store<f64>(inline.always(at(x, i)), 0);
+  return at(x, kept);
+}
+
 /** y[0..4] += alpha·A·x for four rows of A. */
 function fourRows(k: i32, alpha: f64, A: usize, stride: i32, x: usize, y: usize): void {
   const step = <usize>stride * BYTES;
@@ -81,6 +96,13 @@ export function multiplyVector(m: i32, k: i32, alpha: f64, A: usize, stride: i32
   let i = 0;
   for (; i + 4 <= m; i += 4) inline.always(fourRows(k, alpha, at(A, i * stride), stride, x, at(y, i)));
   for (; i < m; i++) store<f64>(at(y, i), load<f64>(at(y, i)) + alpha * dot(k, at(A, i * stride), x));
+}
+
+/** y += L·x, with L n×n and zero above its diagonal. */
+export function multiplyLower(n: i32, L: usize, stride: i32, x: usize, y: usize): void {
+  let i = 0;
+  for (; i + 4 <= n; i += 4) inline.always(fourRows(i + 4, 1, at(L, i * stride), stride, x, at(y, i)));
+  multiplyVector(n - i, n, 1, at(L, i * stride), stride, x, at(y, i));
 }
 
 /** A 2×4 tile of C += alpha·A·Bᵀ, held in eight registers. */

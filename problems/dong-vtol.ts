@@ -14,13 +14,13 @@ const faults = [
 ] as const;
 const isFaulty = (sample: number): boolean => faults.some(({ start, end }) => sample >= start && sample <= end);
 
-/** The LQR gain for the second actuator alone (Q = I, R = 100), and the inputs that settle y1 at 10 and y2 at 40. */
+/** The LQR gain for the second actuator alone (Q = I, R = 100), and the reference for it that settles y2 at 40. */
 const cruise = {
   feedback: [
     [0, 0, 0, 0],
     [0.036, 0.473, 0.178, -0.516],
   ],
-  input: [-1.733, -4.679],
+  input: [0, -5.027],
 };
 
 async function experiment(detector: "varx" | "varx-nominal") {

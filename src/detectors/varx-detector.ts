@@ -105,7 +105,7 @@ export class VarxDetector implements Detector {
     const { kernels, white, directions, along } = this.window.memory;
     const { outputs, length } = this.window;
     let largest = 0;
-    along.fill(0);
+    for (let i = 0; i < along.length; i++) along[i] = 0;
     for (let j = 0; j < outputs; j++) {
       const [direction, row] = [directions.byteOffset + 8 * j * outputs, along.byteOffset + 8 * j * length];
       kernels.combineRows(outputs, length, 1, white.byteOffset, length, direction, row);

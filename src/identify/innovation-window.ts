@@ -3,7 +3,7 @@ import { LIMITS } from "../core/limits.js";
 import { matrixSchema, wholeNumber } from "../core/schema.js";
 import type { Stage } from "../core/stage.js";
 import { whitener } from "../linalg/cholesky.js";
-import { checkedMatrix, flatten, type Matrix, tabulate } from "../linalg/matrix.js";
+import { blockGrid, checkedMatrix, flatten, type Matrix, tabulate } from "../linalg/matrix.js";
 import { multiply } from "../linalg/products.js";
 import { createWorkspace, type Workspace } from "../linalg/workspace.js";
 import { errorWeights, type VarxModel } from "./varx-model.js";
@@ -13,7 +13,7 @@ export const innovationFilterSchema = z.object({
   past: wholeNumber(0, LIMITS.past),
   /** Σe^(−1/2)·[−Ξ I], so that the whitened innovation is this times w(k). */
   whitening: matrixSchema,
-  /** V with Vᵀ·V = (Z·Zᵀ)⁻¹, acting on the regressors, which are the start of w(k). Absent if the model is taken as exact. */
+  /** The lower triangular V with Vᵀ·V = (Z·Zᵀ)⁻¹, acting on the regressors, which are the start of w(k). Absent if the model is taken as exact. */
   leverage: matrixSchema.optional(),
 });
 
@@ -41,6 +41,12 @@ export function whitenedResponse(filter: InnovationFilter, inputs: number, chann
   );
 }
 
+/** What a fault on one channel adds to a window of innovations: a column for each of its last p + L values, oldest first. */
+export function windowResponse(filter: InnovationFilter, inputs: number, channel: number, length: number): Matrix {
+  const h = whitenedResponse(filter, inputs, [channel]);
+  return blockGrid(length, filter.past + length, h[0], (t, time) => h[t + filter.past - time]);
+}
+
 type Arrays = "gain" | "V" | "history" | "innovations" | "regressors" | "covariance" | "filled" | "factor" | "white";
 
 /**
@@ -54,9 +60,8 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
   readonly state: readonly Float64Array[];
   readonly memory: Workspace<Arrays | Extra>;
   private readonly width: number;
-  /** Rows and columns of V. */
+  /** The order of V. */
   private readonly rank: number;
-  private readonly regressors: number;
 
   /** `extra` sizes further arrays in the same memory, for the stage that owns this window. */
   constructor(
@@ -68,13 +73,13 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
   ) {
     this.width = (filter.past + 1) * channels;
     const gain = checkedMatrix(filter.whitening, "whitening", outputs, this.width);
-    const V = checkedMatrix(filter.leverage ?? [], "leverage");
-    [this.rank, this.regressors] = [V.rows, Math.min(V.columns, this.width)];
+    this.rank = Math.min(filter.leverage?.length ?? 0, this.width);
+    const V = checkedMatrix(filter.leverage ?? [], "leverage", this.rank, this.rank);
     const square = this.rank > 0 ? length * length : 0;
     this.memory = createWorkspace<Arrays | Extra>({
       ...extra,
       gain: outputs * this.width,
-      V: this.rank * this.regressors,
+      V: this.rank * this.rank,
       history: this.width,
       innovations: length * outputs,
       regressors: length * this.rank,
@@ -84,7 +89,7 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
       white: outputs * length,
     });
     flatten(gain, this.memory.gain);
-    flatten(checkedMatrix(V, "leverage", this.rank, this.regressors), this.memory.V);
+    flatten(V, this.memory.V);
     const { history, innovations, regressors, covariance, filled } = this.memory;
     this.state = [history, innovations, regressors, covariance, filled];
   }
@@ -101,17 +106,19 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
   push(sample: Float64Array): void {
     const { kernels, gain, V, history, innovations, regressors, covariance, filled } = this.memory;
     const { width, outputs, length, rank } = this;
-    history.copyWithin(0, sample.length);
+    kernels.shift(width, sample.length, history.byteOffset);
     for (let i = 0, j = width - sample.length; j < width; i++, j++) history[j] = sample[i];
     if (!this.full) filled[0]++;
 
-    kernels.multiplyVector(outputs, width, 1, gain.byteOffset, width, history.byteOffset, slide(innovations, outputs));
+    const innovation = kernels.shift(length * outputs, outputs, innovations.byteOffset);
+    kernels.multiplyVector(outputs, width, 1, gain.byteOffset, width, history.byteOffset, innovation);
     if (rank === 0) return;
-    const v = slide(regressors, rank);
-    kernels.multiplyVector(rank, this.regressors, 1, V.byteOffset, this.regressors, history.byteOffset, v);
-    covariance.copyWithin(0, length + 1);
+    const v = kernels.shift(length * rank, rank, regressors.byteOffset);
+    kernels.multiplyLower(rank, V.byteOffset, rank, history.byteOffset, v);
+    // Moving S one place up its diagonal leaves the last row and column to be filled.
+    kernels.shift(length * length, length + 1, covariance.byteOffset);
     const lastRow = length * (length - 1);
-    for (let i = 0; i < length; i++) covariance[lastRow + i] = i === length - 1 ? 1 : 0;
+    covariance[lastRow + length - 1] = 1;
     kernels.multiplyVector(length, rank, 1, regressors.byteOffset, rank, v, covariance.byteOffset + 8 * lastRow);
     for (let i = 0; i < length; i++) covariance[i * length + length - 1] = covariance[lastRow + i];
   }
@@ -130,16 +137,9 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
     for (let t = 0; t < length; t++)
       for (let i = 0; i < outputs; i++) white[i * length + t] = innovations[t * outputs + i];
     if (this.rank === 0) return true;
-    factor.set(covariance);
+    kernels.copy(length * length, covariance.byteOffset, factor.byteOffset);
     if (kernels.cholesky(length, factor.byteOffset, length) !== 0) return false;
     kernels.solveLower(length, factor.byteOffset, length, white.byteOffset, outputs, length);
     return true;
   }
-}
-
-/** Drops the oldest `size` entries, zeroes the room at the end and returns its address. */
-function slide(window: Float64Array, size: number): number {
-  window.copyWithin(0, size);
-  for (let i = window.length - size; i < window.length; i++) window[i] = 0;
-  return window.byteOffset + 8 * (window.length - size);
 }

@@ -1,4 +1,4 @@
-import { Matrix, sideBySide, slice, tabulate } from "../linalg/matrix.js";
+import { type Matrix, tabulate } from "../linalg/matrix.js";
 
 /** The sizes of a VARX model. A sample is z = [u; y]. */
 export interface VarxShape {
@@ -42,32 +42,5 @@ export function errorWeights(shape: VarxShape, markovParameters: Matrix): Matrix
   const width = (shape.past + 1) * (shape.inputs + shape.outputs);
   return tabulate(shape.outputs, width, (i, j) => {
     return j < markovParameters.columns ? -markovParameters.get(i, j) : Number(j === width - shape.outputs + i);
-  });
-}
-
-/** H[i] = [Hᵢᵘ Hᵢʸ] for i = 0…p, the weights of z(k − i) in the prediction of y(k). Wan et al., eq. (6). */
-export function markovSequence(model: VarxModel): Matrix[] {
-  const { inputs, outputs, past, markovParameters } = model;
-  const width = inputs + outputs;
-  const padding = new Matrix(outputs, (past + 1) * width - markovParameters.columns);
-  const padded = sideBySide([markovParameters, padding]);
-  return Array.from({ length: past + 1 }, (_, lag) => slice(padded, 0, (past - lag) * width, outputs, width));
-}
-
-/**
- * What a unit fault on a channel adds to the innovations 0…p samples later, one column per channel given.
- * An output's channel means its sensor, Wan et al. eq. (31); an input's means its actuator, eq. (32).
- */
-export function faultResponse(model: VarxModel, channels: readonly number[]): Matrix[] {
-  return markovSequence(model).map((H, lag) => {
-    const response = new Matrix(model.outputs, channels.length);
-    for (const [column, channel] of channels.entries()) {
-      const sensor = channel - model.inputs;
-      for (let row = 0; row < model.outputs; row++) {
-        const direct = lag === 0 && row === sensor ? 1 : 0;
-        response.set(row, column, sensor < 0 ? H.get(row, channel) : direct - H.get(row, channel));
-      }
-    }
-    return response;
   });
 }

@@ -10,6 +10,12 @@ export interface Kernels {
   dot(n: number, x: number, y: number): number;
   /** y += alpha·x */
   axpy(n: number, alpha: number, x: number, y: number): void;
+  /** y = x. They may overlap if y comes first. */
+  copy(n: number, x: number, y: number): void;
+  /** Drops the first `by` entries of x and zeroes as many at its end. Returns the address of those. */
+  shift(n: number, by: number, x: number): number;
+  /** y += L·x, with L n×n and zero above its diagonal */
+  multiplyLower(n: number, L: number, stride: number, x: number, y: number): void;
   /** y += alpha·A·x, with A m×k */
   multiplyVector(m: number, k: number, alpha: number, A: number, stride: number, x: number, y: number): void;
   /** y += alpha·Aᵀ·x, with A m×k */

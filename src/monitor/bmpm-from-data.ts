@@ -1,10 +1,10 @@
 import { InputError } from "../core/errors.js";
-import { bySignal, faultEffect, type Residual, requireStackable } from "../detectors/residual.js";
+import { faultEffect, type Residual, requireStackable } from "../detectors/residual.js";
 import { type WindowGains, windowGains } from "../detectors/window-gains.js";
-import { faultResponse, markovSequence, type VarxModel } from "../identify/varx-model.js";
+import { innovationFilter, windowResponse } from "../identify/innovation-window.js";
+import type { VarxModel } from "../identify/varx-model.js";
 import { whitener } from "../linalg/cholesky.js";
-import { blockDiagonal, blockGrid, identity, Matrix, sideBySide } from "../linalg/matrix.js";
-import { multiply } from "../linalg/products.js";
+import { blockDiagonal, Matrix, place } from "../linalg/matrix.js";
 import { scaleColumns } from "../linalg/spectral.js";
 import type { DetectorPart } from "./parts.js";
 import { designBmpm } from "./plant/bmpm.js";
@@ -15,23 +15,15 @@ import { requireSomeSeen, windowSummary } from "./plant/promises.js";
 /** The vector test's threshold grows with its components, so an automatic window keeps to this many. */
 const [USUAL_WINDOW, USUAL_COMPONENTS] = [8, 64];
 
-/** The last `window` innovations, whitened by W, from the `past` + `window` samples that they depend on. */
-function innovationResidual(
-  model: VarxModel,
-  W: Matrix,
-  window: number,
-  names: string[],
-  channels: number[],
-): Residual {
+/** The last `window` white innovations, from the `past` + `window` samples that they depend on. */
+function innovationResidual(model: VarxModel, window: number, names: string[], channels: number[]): Residual {
+  const filter = innovationFilter(model, false);
   const { past, inputs, outputs } = model;
-  const filtered = (response: Matrix[]): Matrix => {
-    const white = response.map((H) => multiply(W, H));
-    return blockGrid(window, past + window, white[0], (i, j) => white[past + i - j]);
-  };
-  const error = markovSequence(model).map((H) => Matrix.mul(H, -1));
-  error[0].add(sideBySide([new Matrix(outputs, inputs), identity(outputs)]));
-  const responses = bySignal(filtered(faultResponse(model, channels)), channels.length);
-  return { window: past + window, gain: filtered(error), faults: responses.map((H, i) => faultEffect(names[i], H)) };
+  const whitening = new Matrix(filter.whitening);
+  const gain = new Matrix(window * outputs, (past + window) * (inputs + outputs));
+  for (let t = 0; t < window; t++) place(gain, whitening, t * outputs, t * (inputs + outputs));
+  const faults = channels.map((channel, i) => faultEffect(names[i], windowResponse(filter, inputs, channel, window)));
+  return { window: past + window, gain, faults };
 }
 
 /**
@@ -42,7 +34,6 @@ export async function designBmpmFromData(
   model: VarxModel,
   names: readonly string[],
   settings: PlantSettings,
-  innovationCovariance: Matrix = model.innovationCovariance,
   scales: ArrayLike<number> = names.map(() => 1),
 ): Promise<DetectorPart<WindowGains>> {
   if (settings.disturbances !== undefined) {
@@ -54,8 +45,9 @@ export async function designBmpmFromData(
   const watched = selectNames(names, settings.watch ?? names, "The monitor");
   if (watched.length === 0) throw new InputError("There is no fault to watch. Name one with --watch.");
   const channels = watched.map((name) => names.indexOf(name));
+  const { innovationCovariance } = model;
   const W = whitener(innovationCovariance, "The covariance of the innovations");
-  const residual = innovationResidual(model, W, window, watched, channels);
+  const residual = innovationResidual(model, window, watched, channels);
   requireSomeSeen(residual.faults, window);
 
   const faults = residual.faults.map(({ name, response }, i) =>

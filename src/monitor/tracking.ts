@@ -6,9 +6,9 @@ import { parityResidual } from "../detectors/parity-space.js";
 import { relativeDegree } from "../estimators/horizon/degree.js";
 import { designTracking, type TrackingProblem } from "../estimators/tracking/design.js";
 import type { TrackingGains } from "../estimators/tracking/estimator.js";
-import { innovationFilter, whitenedResponse } from "../identify/innovation-window.js";
+import { innovationFilter, windowResponse } from "../identify/innovation-window.js";
 import type { VarxModel } from "../identify/varx-model.js";
-import { blockGrid, identity } from "../linalg/matrix.js";
+import { identity } from "../linalg/matrix.js";
 import type { Plant } from "../systems/plant.js";
 import type { ChannelFault } from "./horizon/design.js";
 import type { CommonSettings } from "./options.js";
@@ -86,14 +86,11 @@ export function designTrackingFromData(
     );
     return Math.min(1, found.degree);
   });
-  const responses = faults.map(({ name, channel }, j) => {
-    const h = whitenedResponse(filter, inputs, [channel]);
-    return {
-      name,
-      size: sizes?.[j],
-      response: blockGrid(horizon, past + horizon, h[0], (t, time) => h[t + past - time]),
-    };
-  });
+  const responses = faults.map(({ name, channel }, j) => ({
+    name,
+    size: sizes?.[j],
+    response: windowResponse(filter, inputs, channel, horizon),
+  }));
   return trackingPart({ filter, horizon, faults: responses, delay: Math.max(...degrees) }, settings, warnings);
 }
 

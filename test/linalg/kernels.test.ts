@@ -43,6 +43,21 @@ test("vector kernels match ml-matrix, follow a stride and write nothing past the
   );
 });
 
+test("shift, copy and the triangular product are right at every size up to 21", () => {
+  for (let n = 1; n <= 21; n++) {
+    const [L, v] = [tabulate(n, n, (i, j) => (j <= i ? random.normal() : 0)), normal(n, 1)];
+    const { kernels, l, x, y } = createWorkspace({ l: n * n, x: n, y: n + 1 });
+    flatten(L, l);
+    flatten(v, x);
+    kernels.multiplyLower(n, l.byteOffset, n, x.byteOffset, y.byteOffset);
+    expectClose(y, [...L.mmul(v).to1DArray(), 0], 1e-13);
+    kernels.copy(n, x.byteOffset, y.byteOffset);
+    const tail = kernels.shift(n, 3, y.byteOffset);
+    expect(Array.from(y)).toEqual(Array.from(y, (_, i) => x[i + 3] ?? 0));
+    expect(tail).toBe(y.byteOffset + 8 * Math.max(0, n - 3));
+  }
+});
+
 test("the Cholesky factor and its solves match ml-matrix at every size up to 45", () => {
   for (let n = 1; n <= 45; n++) {
     const F = normal(n, n + 5);

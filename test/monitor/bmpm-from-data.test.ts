@@ -62,9 +62,10 @@ test("the vector design detects and names the smallest fault of each channel tha
   }
 });
 
-test("sizes follow a held-out covariance and the user's units", async () => {
+test("sizes follow the covariance and the user's units", async () => {
   const settings = settingsFrom({ detector: "bmpm-scalar", watch: "y2" });
-  const size = async (...rest) =>
-    (await designBmpmFromData(model, names, settings, ...rest)).summary.figures.smallestFaults[0].size;
-  expectClose(await size(new Matrix(plant.Q).mul(4), [1, 1, 10]), 20 * (await size()), 1e-6);
+  const size = async (identified, scales) =>
+    (await designBmpmFromData(identified, names, settings, scales)).summary.figures.smallestFaults[0].size;
+  const noisier = { ...model, innovationCovariance: new Matrix(plant.Q).mul(4) };
+  expectClose(await size(noisier, [1, 1, 10]), 20 * (await size(model)), 1e-6);
 });

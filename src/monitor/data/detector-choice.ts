@@ -44,7 +44,7 @@ export function detectorFor(
 ): (model: VarxModel) => Promise<DetectorPart<DetectorGains>> {
   const { detector } = settings;
   if (detector === "bmpm-scalar" || detector === "bmpm-vector") {
-    return (model) => designBmpmFromData(model, data.names, settings, undefined, scales);
+    return (model) => designBmpmFromData(model, data.names, settings, scales);
   }
   if (detector === "parity" || detector === "glr" || detector === "smoothed-glr") {
     throw new InputError(

@@ -110,11 +110,14 @@ export async function designCalibratedDetector(
   const text =
     `${brief(threshold)} (${brief(thresholdFactor, 3)} × theory) for ${percent(rate)} false alarms; ` +
     `it gave ${percent(heldOutRate, 2)} over ${counted(ratios.length, "decision")} on ${where}`;
+  const overstated = part.gains.kind === "window" && thresholdFactor > 1;
+  const caveat =
+    "The sizes and rates that BMPM promises are for its theoretical threshold, which this record raised. Expect to need larger faults.";
   const summary = joinSummaries(
     { ...part.summary, facts: part.summary.facts.filter((fact) => fact.label !== "Threshold") },
     {
       facts: [{ label: "Threshold", text }],
-      warnings: doubtsAbout(decisions.flat(), rate, window),
+      warnings: [...doubtsAbout(decisions.flat(), rate, window), ...(overstated ? [caveat] : [])],
       figures: {
         theoreticalThreshold: part.threshold,
         heldOutDecisions: ratios.length,
