@@ -11,7 +11,7 @@ export const WEIGHTINGS = ["cva", "br", "iv"] as const;
 export type Weighting = (typeof WEIGHTINGS)[number];
 
 /** Share of the variance added to the diagonal before whitening, so that noise-free or repeated channels can be used. */
-const RIDGE = 1e-9;
+const RIDGE = 1e-8;
 
 /** W₁·H·W₂ᵀ = U·diag(values)·Vᵀ, eq. (39). Both weights are lower triangular. */
 export interface WeightedHankel extends Svd {

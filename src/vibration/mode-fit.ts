@@ -7,8 +7,8 @@ import { apply, dot, gram, multiply, multiplyTransposed } from "../linalg/produc
 import { modalColumn, moved, normalised, type Pole, realForm, sensorsByMotion } from "./mode.js";
 
 const MOST_STEPS = 40;
-/** A step in θ below this ends the search. */
-const STEP_TOLERANCE = 1e-8;
+/** Steps in θ below these end the first part of the search, and the second. */
+const [NEAR, STEP_TOLERANCE] = [1e-2, 1e-6];
 /** One step may turn the last block of o by this many radians, or change the shape by as much. */
 const LONGEST_STEP = 0.5;
 /** A search that passes this damping ratio has left the oscillating poles. */
@@ -30,8 +30,16 @@ export interface Fit {
   step: number[];
 }
 
-/** The fit at `pole` itself; undefined if the subspace does not determine θ there. */
-export function linearised(subspace: Subspace, given: Pole, sensors = sensorsByMotion(given)): Fit | undefined {
+/**
+ * The fit at `pole` itself; undefined if the subspace does not determine θ there.
+ * The step lowers ‖kernel·o‖/‖metric·o‖, or the numerator alone if `relative` is false.
+ */
+export function linearised(
+  subspace: Subspace,
+  given: Pole,
+  sensors = sensorsByMotion(given),
+  relative = true,
+): Fit | undefined {
   const pole = normalised(given, sensors[0]);
   const { o, derivatives } = modalColumn(pole, sensors, subspace.metric.rows / sensors.length);
   const both = sideBySide([o, derivatives]);
@@ -42,9 +50,8 @@ export function linearised(subspace: Subspace, given: Pole, sensors = sensorsByM
   const [residual, J] = seenBy(subspace.kernel);
   const [whole, growth] = seenBy(subspace.metric);
   const square = dot(whole, whole);
-  // Without this term the search would shrink o to shrink the residual, which overstates the damping.
-  const stretch = apply(growth.transpose(), whole);
-  const Jt = tabulate(J.columns, J.rows, (j, i) => J.get(i, j) - (residual[i] * stretch[j]) / square);
+  const stretch = apply(growth.transpose(), whole).map((value) => (relative ? value / square : 0));
+  const Jt = tabulate(J.columns, J.rows, (j, i) => J.get(i, j) - residual[i] * stretch[j]);
   const L = tryCholesky(gram(Jt));
   if (!L) return undefined;
   const gain = solveUpper(L, solveLower(L, Jt));
@@ -55,22 +62,23 @@ export function linearised(subspace: Subspace, given: Pole, sensors = sensorsByM
 /**
  * The pole near `start` whose column lies closest to the subspace: min ‖SᵀW₁·o(θ)‖/‖W₁·o(θ)‖, by Gauss–Newton.
  * This is the constraint (36) of Basseville et al. (1997) for one mode, so other modes need no model.
+ * With little noise that ratio is near 1 except in a narrow well, so the numerator alone leads the way there.
+ * To stop with it would favour a short o, which overstates the damping.
  */
 export function refined(subspace: Subspace, start: Pole, sensors = sensorsByMotion(start)): Fit | undefined {
   const lags = subspace.metric.rows / sensors.length;
-  let fit = linearised(subspace, start, sensors);
-  for (let count = 0; fit && count < MOST_STEPS; count++) {
-    const { pole, step } = fit;
-    const size = Math.max(...step.map((value, j) => Math.abs(value) * (j < 2 ? Math.max(1, lags * pole.omega) : 1)));
-    if (size < STEP_TOLERANCE) return fit;
-    const share = Math.min(1, LONGEST_STEP / size);
-    const next = moved(
-      pole,
-      sensors,
-      step.map((value) => share * value),
+  let [pole, relative] = [start, false];
+  for (let count = 0; count < MOST_STEPS; count++) {
+    const fit = linearised(subspace, pole, sensors, relative);
+    if (!fit) return undefined;
+    const size = Math.max(
+      ...fit.step.map((value, j) => Math.abs(value) * (j < 2 ? Math.max(1, lags * pole.omega) : 1)),
     );
-    if (!(Math.abs(next.damping) < LOST_DAMPING && next.omega < Math.PI)) return undefined;
-    fit = linearised(subspace, next, sensors);
+    if (relative && size < STEP_TOLERANCE) return fit;
+    relative ||= size < NEAR;
+    const step = fit.step.map((value) => value * Math.min(1, LONGEST_STEP / size));
+    pole = moved(fit.pole, sensors, step);
+    if (!(Math.abs(pole.damping) < LOST_DAMPING && pole.omega < Math.PI)) return undefined;
   }
   return undefined;
 }
@@ -130,7 +138,7 @@ export function covarianceOf(influence: Matrix): Matrix {
 }
 
 /** Poles this close, in θ, are one pole found twice. */
-const SAME_POLE = 1e-5;
+const SAME_POLE = 2e-5;
 
 export function samePole(a: Pole, b: Pole): boolean {
   return Math.abs(a.omega / b.omega - 1) < SAME_POLE && Math.abs(a.damping - b.damping) < SAME_POLE;

@@ -2,6 +2,7 @@
 import type { Covariances } from "../identify/covariance-stream.js";
 import { noiseCorrelation, realisations, significantOrder, subspaceOf, weightedHankel } from "../identify/subspace.js";
 import { type Matrix, slice } from "../linalg/matrix.js";
+import { median } from "../stats/summary.js";
 import { mac, type Pole, polesOf, sensorsByMotion } from "./mode.js";
 import { correlationOf, type Fit, linearised, refined, samePole, scatterOf } from "./mode-fit.js";
 import { MOST_MISFIT } from "./selection.js";
@@ -20,8 +21,10 @@ export type KnownMode = Pole & { sensors?: readonly number[] };
 
 /** A mode must be this far above the noise, since nearer to it first-order error bars are too small. */
 const MARGIN = 1.25;
-/** While most modes are in place, a missing one is not sought further off than this `distance`. */
-const FARTHEST = 0.3;
+/** A pole may be a known mode if its frequency is within the first share of it, or its `distance` below the second. */
+const [IN_PLACE, FARTHEST] = [0.02, 0.2];
+/** A smaller common change of frequency cannot carry one mode to another's place. */
+const LEAST_SHIFT = 0.002;
 const MOST_DAMPING = 0.3;
 
 /** The canonical correlation that a mode needs to be seen over this much noise. */
@@ -29,21 +32,41 @@ export function correlationNeeded(noise: number): number {
   return Math.min(MARGIN * noise, (1 + 3 * noise) / 4);
 }
 
+const shiftOf = (from: Pole, to: Pole): number => Math.log(to.omega / from.omega);
+
 function distance(a: Pole, b: Pole): number {
-  return Math.abs(Math.log(a.omega / b.omega)) + (1 - mac(a, b)) / 2;
+  return Math.abs(shiftOf(a, b)) + 1 - mac(a, b);
 }
 
-/** Gives each fit, closest pairs first, to at most one mode that has none yet. */
-function assign(
-  claimed: (Fit | undefined)[],
-  pairs: readonly { mode: number; fit: Fit }[],
-  known: readonly Pole[],
-  farthest: number,
-): void {
-  const gap = ({ mode, fit }: { mode: number; fit: Fit }): number => distance(known[mode], fit.pole);
-  for (const { mode, fit } of pairs.filter((pair) => gap(pair) <= farthest).sort((a, b) => gap(a) - gap(b))) {
+/** Modes so alike that, where only one pole is found, it may be either or a blend of both. */
+function twins(a: Pole, b: Pole): boolean {
+  return Math.abs(shiftOf(a, b)) <= IN_PLACE + a.damping + b.damping && mac(a, b) > 0.5;
+}
+
+/** For each known pole one of `fits`, or none. The closest pairs are made first, and no fit is used twice. */
+function assigned(known: readonly Pole[], fits: readonly Fit[], farthest: number): (Fit | undefined)[] {
+  const pairs = fits
+    .flatMap((fit) => known.map((pole, mode) => ({ mode, fit, gap: distance(pole, fit.pole) })))
+    .filter(({ mode, fit, gap }) => gap <= farthest || Math.abs(shiftOf(known[mode], fit.pole)) <= IN_PLACE);
+  const claimed: (Fit | undefined)[] = known.map(() => undefined);
+  for (const { mode, fit } of pairs.sort((a, b) => a.gap - b.gap)) {
     if (!claimed.some((other) => other && samePole(other.pole, fit.pole))) claimed[mode] ??= fit;
   }
+  return claimed;
+}
+
+/** As `assigned`, once the change that the modes share is taken out. If all are far off, the nearest will do. */
+function paired(known: readonly Pole[], fits: readonly Fit[]): (Fit | undefined)[] {
+  const first = assigned(known, fits, FARTHEST);
+  const shifts = first.flatMap((fit, mode) => (fit ? [shiftOf(known[mode], fit.pole)] : []));
+  if (shifts.length === 0) return assigned(known, fits, Infinity);
+  const shift = median(shifts);
+  if (shifts.length < 3 || Math.abs(shift) < LEAST_SHIFT) return first;
+  return assigned(
+    known.map((pole) => ({ ...pole, omega: pole.omega * Math.exp(shift) })),
+    fits,
+    FARTHEST,
+  );
 }
 
 /**
@@ -71,18 +94,15 @@ export function sightModes(
   };
 
   const known = [...watched, ...others];
-  const claimed: (Fit | undefined)[] = known.map(() => undefined);
-  const pairsOf = (fits: Fit[]) => fits.flatMap((fit) => known.map((_, mode) => ({ mode, fit })));
-  const near = known.flatMap((pole, mode) => search(pole).map((fit) => ({ mode, fit })));
-  assign(claimed, near, known, FARTHEST);
+  const near = known.flatMap(search);
+  let claimed = paired(known, near);
   if (watched.some((_, mode) => !claimed[mode])) {
-    const fits = polesOf(realisations(hankel, [order])[0]).flatMap(search);
-    assign(claimed.fill(undefined), pairsOf(fits.concat(near.map(({ fit }) => fit))), known, FARTHEST);
-    if (claimed.every((fit) => !fit)) assign(claimed, pairsOf(fits), known, Infinity);
+    const own = polesOf(realisations(hankel, [order])[0]).filter((pole) => Math.abs(pole.damping) < MOST_DAMPING);
+    claimed = paired(known, [...near, ...own.flatMap(search)]);
   }
 
   return watched.map((mode, i) => {
-    const found = claimed[i];
+    const found = watched.some((other, j) => !claimed[j] && twins(mode, other)) ? undefined : claimed[i];
     const sensors = mode.sensors ?? sensorsByMotion(mode);
     const fit = found && linearised(subspace, found.pole, [...new Set([...sensors, ...found.sensors])]);
     if (!fit) return undefined;

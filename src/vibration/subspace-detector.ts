@@ -22,7 +22,7 @@ export interface ModeSuspect extends Suspect {
 }
 
 /** Segments of a block, from whose scatter its error bars come. */
-export const BLOCK_SEGMENTS = 48;
+export const BLOCK_SEGMENTS = 64;
 /** A block that gaps have cut to less than this share of the least length gives no decision. */
 const LEAST_SHARE = 0.6;
 

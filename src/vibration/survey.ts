@@ -1,8 +1,9 @@
 /** From a record to its modes: the choice of decimation and lags, and the passes over the data. */
 import { InputError } from "../core/errors.js";
 import { type Control, checkpoint } from "../core/progress.js";
-import { CovarianceStream, type Covariances } from "../identify/covariance-stream.js";
+import { CovarianceStream, type Covariances, withLags } from "../identify/covariance-stream.js";
 import type { Run, Scaling } from "../identify/moments.js";
+import { noiseCorrelation, significantOrder, weightedHankel } from "../identify/subspace.js";
 import { type Conditioning, Decimator, PASSBAND, warmUp } from "./decimator.js";
 import { type Selection, type SelectionRules, selectModes } from "./selection.js";
 import { averageSpectrum, peaksOf, type Spectrum } from "./spectrum.js";
@@ -141,6 +142,25 @@ function chooseLags(recording: Recording, rules: SurveyRules, decimation: number
 }
 
 /**
+ * The covariances with all, a half or a quarter of their lags, whichever shows the most states. Noise grows with the
+ * lags, while a well-damped mode has nothing more to show once it has died away.
+ */
+function clearest(covariances: Covariances): Covariances {
+  const statesIn = (candidate: Covariances): number => {
+    const hankel = weightedHankel(candidate, "cva");
+    return significantOrder(hankel, noiseCorrelation(hankel));
+  };
+  let [best, most] = [covariances, statesIn(covariances)];
+  for (const lags of [covariances.lags >> 1, covariances.lags >> 2]) {
+    if (lags < Math.max(2 * LEAST_LAGS, lagsNeeded(covariances.channels, most + 2))) break;
+    const candidate = withLags(covariances, lags);
+    const states = statesIn(candidate);
+    if (states >> 1 > most >> 1) [best, most] = [candidate, states];
+  }
+  return best;
+}
+
+/**
  * Finds the modes. A record that is sampled far faster than it vibrates is decimated, so that the lags span more
  * time. The spectrum proposes by how much; a first search at the full rate makes sure that no mode is cut off.
  */
@@ -156,7 +176,8 @@ export async function survey(recording: Recording, rules: SurveyRules, control?:
     const lags = chooseLags(recording, rules, decimation, Math.min(1, ...found));
     const covariances = await covariancesOf(recording, { decimation, lags }, control);
     const band = [low * decimation, Math.min(high * decimation, decimation > 1 ? PASSBAND : 0.5)] as const;
-    const selection = await selectModes(covariances, { ...rules, band }, control);
+    const free = rules.lags === undefined && rules.order === undefined;
+    const selection = await selectModes(free ? clearest(covariances) : covariances, { ...rules, band }, control);
     return { ...selection, spectrum, conditioning: { offset, scale, decimation } };
   };
   const fitting = (found: readonly number[]): number => {

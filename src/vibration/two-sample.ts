@@ -1,6 +1,6 @@
 /** The default vibration test: a block's modal parameters against the healthy ones, each with its own covariance. */
 import type { Covariances } from "../identify/covariance-stream.js";
-import { Matrix, stacked, tabulate } from "../linalg/matrix.js";
+import { stacked, tabulate } from "../linalg/matrix.js";
 import { chiSquareThreshold } from "../stats/distributions.js";
 import { type Decision, type Deviation, inverseForm, placesFor } from "./deviation.js";
 import type { TwoSampleGains, WatchedMode } from "./gains.js";
@@ -15,6 +15,16 @@ const WANDER_CORRELATION = 0.7;
  * Counting it twice in the test keeps the rate for most healthy records, and not only on average over them.
  */
 const HEALTHY_MARGIN = 2;
+
+/**
+ * Three tests share the false-alarm rate, since parameters that have not changed only dilute those that have:
+ * the frequencies; those with the real parts of the shapes, which is all that stiffness and mass move; and all of θ.
+ */
+const TESTS = [
+  { share: 0.25, uses: (place: number): boolean => place === 0 },
+  { share: 0.6, uses: (place: number): boolean => place % 2 === 0 },
+  { share: 0.15, uses: (): boolean => true },
+];
 
 export function parameterCount(modes: readonly WatchedMode[]): number {
   return modes.reduce((sum, { sensors }) => sum + 2 * sensors.length, 0);
@@ -59,8 +69,8 @@ function deviationOf(
 
 /**
  * The χ² statistic of some of each mode's parameters. A mode's own T² is Hotelling's, since its covariance has only
- * ν real degrees of freedom. Its values are first shrunk until T² becomes Bartlett's (ν − d + 1)·ln(1 + T²/ν), for d
- * complex parameters, which is χ² again. So a mode that a few impacts dominate counts for as little as it should.
+ * ν real degrees of freedom. Its values are first shrunk until T² becomes Bartlett's (ν − d/2)·ln(1 + T²/ν), for d
+ * parameters, which is χ² again. So a mode that a few impacts dominate counts for as little as it should.
  */
 function calibrated(
   { values, covariance }: Deviation,
@@ -69,7 +79,7 @@ function calibrated(
   const shrunk = [...values];
   for (const { places, degrees } of groups) {
     const square = inverseForm(covariance, values, places);
-    const weight = Math.max(degrees / 4, degrees - (places.length === 1 ? 0.5 : places.length / 2 - 1));
+    const weight = Math.max(degrees / 4, degrees - places.length / 2);
     const factor = Math.sqrt((weight * Math.log1p(square / degrees)) / square) || 0;
     for (const i of places) shrunk[i] *= factor;
   }
@@ -81,8 +91,7 @@ function calibrated(
 }
 
 /**
- * Two tests share the false-alarm rate: one on the frequencies alone, where most damage shows first, and one on all
- * of θ. The statistic is the larger ratio of a test to its own limit, times the monitor's fixed threshold; so modes
+ * The statistic is the largest ratio of one of `TESTS` to its own limit, times the monitor's fixed threshold; so modes
  * that a block does not show change the limits and not the rate. Undefined if the block shows no mode.
  */
 export function twoSampleTest(
@@ -97,19 +106,18 @@ export function twoSampleTest(
     if (!sighting) return [];
     const { covariance, degrees } = gains.errors[mode];
     // Welch's degrees of freedom for a sum of two estimated variances.
-    const own = covarianceOf(new Matrix([0, 1].map((row) => sighting.influence.getRow(row)))).get(0, 0);
+    const own = covarianceOf(sighting.influence).get(0, 0);
     const healthy = HEALTHY_MARGIN * covariance[0][0];
     const welch = (own + healthy) ** 2 / (own ** 2 / sighting.degrees + healthy ** 2 / degrees);
     return [{ places: tested.places[mode], degrees: 2 * welch }];
   });
-  const frequencies = groups.map(({ places, degrees }) => ({ places: places.slice(0, 1), degrees }));
   const rate = gains.falseAlarmRate;
-  const ratio = Math.max(
-    calibrated(tested, frequencies) / chiSquareThreshold(rate / 2, frequencies.length),
-    calibrated(tested, groups) / chiSquareThreshold(rate / 2, tested.values.length),
-  );
+  const ratios = TESTS.map(({ share, uses }) => {
+    const used = groups.map(({ places, degrees }) => ({ places: places.filter((_, j) => uses(j)), degrees }));
+    return calibrated(tested, used) / chiSquareThreshold(share * rate, used.flatMap(({ places }) => places).length);
+  });
   return {
-    statistic: ratio * chiSquareThreshold(rate, parameterCount(modes)),
+    statistic: Math.max(...ratios) * chiSquareThreshold(rate, parameterCount(modes)),
     deviation: deviationOf(modes, gains, sightings, 1),
   };
 }

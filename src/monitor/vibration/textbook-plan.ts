@@ -1,5 +1,7 @@
 import { InputError } from "../../core/errors.js";
 import { hankelWeights } from "../../identify/subspace.js";
+import { compactSvd } from "../../linalg/spectral.js";
+import type { WatchedMode } from "../../vibration/gains.js";
 import { normalised, sensorsByMotion } from "../../vibration/mode.js";
 import {
   covariancesOf,
@@ -20,7 +22,18 @@ const LARGEST_RESIDUAL = 1500;
 /** Doubles that the segments' Hankel matrices may take. */
 const MOST_STORED = 1e7;
 
-/** The paper's test on the surveyed modes, by default with the fewest lags that allow isolation (§4.2.1). */
+/** The observability matrix tells the modes apart if no singular value is below this share of the largest. */
+const SEPARATION = 1e-3;
+
+/** The fewest lags that allow isolation (§4.2.1): all but the last must already observe every mode. */
+function fewestLags(modes: readonly WatchedMode[], channels: number, most: number): number {
+  let lags = Math.ceil((2 * modes.length) / channels);
+  while (lags + 1 < most && compactSvd(modalObservability(modes, lags), SEPARATION).values.length < 2 * modes.length)
+    lags++;
+  return lags + 1;
+}
+
+/** The paper's test on the surveyed modes. */
 export async function planTextbook(found: Survey, data: VibrationData, settings: VibrationSettings): Promise<Plan> {
   const r = data.names.length;
   const { decimation } = found.conditioning;
@@ -28,7 +41,7 @@ export async function planTextbook(found: Survey, data: VibrationData, settings:
     const sensors = sensorsByMotion(pole);
     return { ...normalised(pole, sensors[0]), name: `mode${i + 1}`, sensors };
   });
-  const lags = settings.lags ?? Math.ceil((2 * modes.length) / r) + 1;
+  const lags = settings.lags ?? fewestLags(modes, r, found.hankel.covariances.lags);
   const rows = lags * r;
   const size = (settings.weighting === "iv" ? r : rows - 2 * modes.length) * rows;
   const least = Math.ceil(SEGMENTS_PER_ENTRY.least * size) + 1;
