@@ -1,3 +1,4 @@
+export * from "./api/codegen.js";
 export * from "./api/horizon.js";
 export * from "./api/plants.js";
 export * from "./api/records.js";

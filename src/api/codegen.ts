@@ -1,0 +1,1 @@
+export { type CExportOptions, exportC } from "../codegen/export.js";

@@ -1,0 +1,79 @@
+/** What a piece of a monitor contributes to the C source, and how its constants are written. */
+import { annotated, cNumber, commentText, wrapped } from "./syntax.js";
+
+/** A constant array of doubles, stored row by row. */
+export type Table = readonly [name: string, rows: readonly (readonly number[])[], meaning: string];
+
+/** A macro. Its value is C text or a whole number. */
+export type Constant = readonly [name: string, value: number | string, meaning: string];
+
+/** A member of the caller's struct: an array of so many doubles, or one value of the type named. */
+export type Field = readonly [name: string, shape: number | "bool" | "long" | "long long", meaning: string];
+
+/**
+ * An empty state is all zeros. No name here may end as a public one does (see header.ts), or a prefix could collide.
+ *
+ * A detector's code defines detector_push, detector_interrupt, detector_statistic and detector_suspect on `Detector`.
+ * An estimator's defines estimator_push, estimator_interrupt and estimator_read on `Estimator`.
+ */
+export interface Part {
+  constants: Constant[];
+  tables: Table[];
+  fields: Field[];
+  code: string;
+}
+
+export interface DetectorPart extends Part {
+  /** What detector_suspect counts through. */
+  suspects: readonly string[];
+}
+
+/** The sizes that every part may use, in C as CHANNELS, OUTPUTS and FAULTS. */
+export interface Shape {
+  channels: readonly string[];
+  outputs: number;
+  faults: number;
+}
+
+export function joinParts(...parts: readonly (Partial<Part> | false | undefined)[]): Part {
+  const present = parts.filter((part) => !!part);
+  return {
+    constants: present.flatMap((part) => part.constants ?? []),
+    tables: present.flatMap((part) => part.tables ?? []),
+    fields: present.flatMap((part) => part.fields ?? []),
+    code: present.flatMap((part) => part.code ?? []).join("\n\n"),
+  };
+}
+
+export function constantsText(constants: readonly Constant[]): string {
+  return annotated(constants.map(([name, value, meaning]) => [`#define ${name} ${value}`, meaning]));
+}
+
+/** C has no empty array, so one that is never read gets a single entry. */
+export function fieldsText(fields: readonly Field[]): string {
+  const declared = ([name, shape]: Field): string =>
+    typeof shape === "number" ? `double ${name}[${Math.max(1, shape)}];` : `${shape} ${name};`;
+  return annotated(
+    fields.map((field) => [declared(field), field[2]]),
+    "    ",
+  );
+}
+
+/** The tables' definitions, and the bytes that they take. A table that repeats an earlier matrix shares its storage. */
+export function tablesText(tables: readonly Table[]): { text: string; bytes: number } {
+  const stored = new Map<string, string>();
+  let bytes = 0;
+  const definitions = tables.map(([name, given, meaning]) => {
+    const rows = given[0]?.length ? given : [[0]];
+    const entries = (row: readonly number[]): string[] => row.map((value) => `${cNumber(value)},`);
+    const body = rows.map((row) => wrapped(entries(row), "    ")).join("\n");
+    const comment = `/* ${commentText(meaning)} */`;
+    const earlier = rows.length > 1 && stored.get(body);
+    if (earlier) return `${comment}\n#define ${name} ${earlier}`;
+    stored.set(body, name);
+    bytes += 8 * rows.length * rows[0].length;
+    const size = rows.length > 1 ? `${rows.length} * ${rows[0].length}` : rows[0].length;
+    return `${comment}\nstatic const double ${name}[${size}] = {\n${body}\n};`;
+  });
+  return { text: definitions.join("\n\n"), bytes };
+}

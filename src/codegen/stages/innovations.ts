@@ -1,0 +1,68 @@
+/** The window of identify/innovation-window.ts in C. */
+import type { InnovationFilter } from "../../identify/innovation-window.js";
+import { joinParts, type Part, type Shape } from "../part.js";
+import { c, when } from "../syntax.js";
+
+type Role = "detector" | "estimator";
+
+/** Whether the filter follows how uncertain each prediction is. */
+export function isRobust({ leverage }: InnovationFilter): boolean {
+  return (leverage?.[0]?.length ?? 0) > 0;
+}
+
+/** V, and a window of the weighted regressors V·φ. */
+export function leveragePart(role: Role, { leverage = [] }: InnovationFilter, length: number): Partial<Part> {
+  const ROLE = role.toUpperCase();
+  return {
+    constants: [
+      [`${ROLE}_RANK`, leverage.length, `Rows of ${role}_leverage`],
+      [`${ROLE}_REGRESSORS`, leverage[0].length, "and its columns"],
+    ],
+    tables: [[`${role}_leverage`, leverage, "Weighs the regressors by how little the healthy data excited them."]],
+    fields: [["regressors", length * leverage.length, "The weighted regressors, oldest first"]],
+  };
+}
+
+/** Defines the role's push, interrupt and is_full. `then` is C that ends each push. */
+export function innovationPart(role: Role, filter: InnovationFilter, length: number, shape: Shape, then = ""): Part {
+  const [ROLE, Type, self] = [role.toUpperCase(), role === "detector" ? "Detector" : "Estimator", role[0]];
+  const robust = isRobust(filter);
+  const window: Part = {
+    constants: [
+      [`${ROLE}_LAGS`, filter.past + 1, "Samples in one innovation: the VARX order, plus one"],
+      [`${ROLE}_LENGTH`, length, `Innovations in the ${role}'s window`],
+    ],
+    tables: [[`${role}_whitening`, filter.whitening, "Turns the latest samples into a white innovation."]],
+    fields: [
+      ["filled", "long", "Samples since the last gap, until the window is full"],
+      ["history", (filter.past + 1) * shape.channels.length, "The latest samples, oldest first"],
+      ["innovations", length * shape.outputs, "The window, oldest first"],
+    ],
+    code: c`
+static bool ${role}_is_full(const ${Type} *${self})
+{
+    return ${self}->filled == ${ROLE}_LAGS - 1 + ${ROLE}_LENGTH;
+}
+
+static void ${role}_interrupt(${Type} *${self})
+{
+    ${self}->filled = 0;
+}
+
+/* Adds the error of the VARX model's prediction of this sample to the window. */
+static void ${role}_push(${Type} *${self}, const double *sample)
+{
+    if (!${role}_is_full(${self})) ${self}->filled++;
+    copy(CHANNELS, sample, slide(${ROLE}_LAGS, CHANNELS, ${self}->history));
+    multiply(OUTPUTS, ${ROLE}_LAGS * CHANNELS, ${role}_whitening, ${self}->history,
+             slide(${ROLE}_LENGTH, OUTPUTS, ${self}->innovations));
+    ${when(
+      robust,
+      `multiply(${ROLE}_RANK, ${ROLE}_REGRESSORS, ${role}_leverage, ${self}->history,
+             slide(${ROLE}_LENGTH, ${ROLE}_RANK, ${self}->regressors));`,
+    )}
+    ${when(then, then)}
+}`,
+  };
+  return joinParts(window, robust && leveragePart(role, filter, length));
+}

@@ -1,0 +1,124 @@
+/** estimators/tracking/estimator.ts in C. */
+import type { TrackingGains } from "../../estimators/tracking/estimator.js";
+import { joinParts, type Part, type Shape, type Table } from "../part.js";
+import { c, when } from "../syntax.js";
+import { innovationPart, isRobust } from "./innovations.js";
+
+/** Each gain's log posterior is its offset plus its evidence times the squared components. */
+function posteriorTables(walks: TrackingGains["walks"]): Table[] {
+  const members = walks.flatMap((walk) =>
+    walk.gains.map(({ rate, prior }) => {
+      const excess = walks.flatMap((other) => other.strengths.map((size) => (other === walk ? (rate * size) ** 2 : 0)));
+      return {
+        evidence: excess.map((v) => v / (1 + v) / 2),
+        offset: excess.reduce((sum, v) => sum - Math.log1p(v) / 2, Math.log(prior)),
+      };
+    }),
+  );
+  return [
+    [
+      "projections",
+      walks.flatMap((walk) => walk.projection),
+      "The components of the window that a moving fault stirs.",
+    ],
+    ["evidence", members.map(({ evidence }) => evidence), "What their squares add to each gain's log posterior."],
+    ["log_priors", [members.map(({ offset }) => offset)], "The part of it that does not depend on the data."],
+  ];
+}
+
+const WEIGH = c`
+/* The posterior probability of each gain of the bank. */
+static void weigh_bank(Estimator *e)
+{
+    double largest = -DBL_MAX, total = 0.0;
+    multiply(COMPONENTS, ESTIMATOR_WIDTH, projections, e->innovations, e->components);
+    for (int i = 0; i < COMPONENTS; i++) e->components[i] *= e->components[i];
+    for (int h = 0; h < BANK_SIZE; h++) {
+        e->weights[h] = log_priors[h] + dot(COMPONENTS, evidence + h * COMPONENTS, e->components);
+        largest = fmax(largest, e->weights[h]);
+    }
+    for (int h = 0; h < BANK_SIZE; h++) {
+        e->weights[h] = exp(fmax(-200.0, e->weights[h] - largest)); /* The floor avoids subnormal numbers. */
+        total += e->weights[h];
+    }
+    for (int h = 0; h < BANK_SIZE; h++) e->weights[h] /= total;
+}`;
+
+function modelErrorPart({ sizes }: TrackingGains, width: number): Partial<Part> {
+  return {
+    tables: sizes ? [["prior_sizes", [sizes], "The typical size of each fault."]] : [],
+    fields: [["mixed", width, "Scratch: the mixture of one fault's gains"]],
+    code: c`
+/* The gains take the model as exact. This is the variance that its error adds to the estimate of fault j. */
+static double mixture_error(Estimator *e, int j)
+{
+    for (int i = 0; i < ESTIMATOR_WIDTH; i++) {
+        e->mixed[i] = 0.0;
+        for (int h = 0; h < BANK_SIZE; h++) e->mixed[i] += e->weights[h] * bank[(h * FAULTS + j) * ESTIMATOR_WIDTH + i];
+    }
+    return model_error(ESTIMATOR_LENGTH, ESTIMATOR_RANK, e->mixed, e->regressors);
+}`,
+  };
+}
+
+function readingCode({ filter, sizes }: TrackingGains): string {
+  const robust = isRobust(filter);
+  const shrinks = robust && sizes;
+  return c`
+/* The mean and spread of the bank's estimates, each weighed by how well its rate of change explains the window. */
+static bool estimator_read(Estimator *e, double *estimate, double *sd)
+{
+    if (!estimator_is_full(e)) return false;
+    weigh_bank(e);
+    multiply(BANK_SIZE * FAULTS, ESTIMATOR_WIDTH, bank, e->innovations, e->candidates);
+    for (int j = 0; j < FAULTS; j++) {
+        double mean = 0.0, variance = 0.0;
+        for (int h = 0; h < BANK_SIZE; h++) mean += e->weights[h] * e->candidates[h * FAULTS + j];
+        for (int h = 0; h < BANK_SIZE; h++) {
+            const double apart = e->candidates[h * FAULTS + j] - mean;
+            variance += e->weights[h] * (bank_variances[h * FAULTS + j] + apart * apart);
+        }
+        ${when(robust && !shrinks, "variance += mixture_error(e, j);")}
+        ${when(
+          shrinks,
+          `const double error = mixture_error(e, j);
+        const double kept = 1.0 / (1.0 + error / (prior_sizes[j] * prior_sizes[j]));
+        mean *= kept;
+        variance = kept * kept * variance + kept * error;`,
+        )}
+        estimate[j] = mean;
+        sd[j] = sqrt(variance);
+    }
+    return true;
+}`;
+}
+
+export function trackingPart(gains: TrackingGains, shape: Shape): Part {
+  const { filter, horizon, walks } = gains;
+  const bank = walks.flatMap((walk) => walk.gains);
+  const components = walks.flatMap((walk) => walk.strengths).length;
+  const weighing: Part = {
+    constants: [
+      ["ESTIMATOR_WIDTH", "(ESTIMATOR_LENGTH * OUTPUTS)", "Values in the estimator's window"],
+      ["BANK_SIZE", bank.length, "Gains in the bank"],
+      ["COMPONENTS", components, "Rows of projections"],
+    ],
+    tables: [
+      ["bank", bank.flatMap(({ gain }) => gain), "A gain for each rate at which faults may move; a row per fault."],
+      ["bank_variances", bank.map(({ variance }) => variance), "The variance of each one's error."],
+      ...posteriorTables(walks),
+    ],
+    fields: [
+      ["components", components, "Scratch: the squared components"],
+      ["weights", bank.length, "Scratch: the probability of each gain"],
+      ["candidates", bank.length * shape.faults, "Scratch: the estimates of each gain"],
+    ],
+    code: WEIGH,
+  };
+  return joinParts(
+    innovationPart("estimator", filter, horizon, shape),
+    weighing,
+    isRobust(filter) && modelErrorPart(gains, horizon * shape.outputs),
+    { code: readingCode(gains) },
+  );
+}

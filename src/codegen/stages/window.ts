@@ -1,0 +1,105 @@
+/** detectors/window-detector.ts in C: the parity, GLR and BMPM detectors. */
+import type { WindowGains } from "../../detectors/window-gains.js";
+import { type DetectorPart, joinParts, type Part, type Shape } from "../part.js";
+import { c, when } from "../syntax.js";
+import { SUSPECT, testsPart } from "./window-tests.js";
+
+type Prior = NonNullable<WindowGains["prior"]>;
+
+const ACCUMULATE = {
+  squares: "size += r * r;",
+  rms: "size += r * r;",
+  maximum: "size = fmax(size, fabs(r));",
+};
+
+function priorPart({ predictor, restart, settling }: Prior): Part {
+  return {
+    constants: [["PRIOR_SETTLING", settling, "Samples after a restart for which the interim test stands in"]],
+    tables: [
+      ["prior_predictor", predictor, "The Kalman predictor: the next state from the state and the oldest sample."],
+      ["prior_restart", restart, "The state from the first full window alone."],
+    ],
+    fields: [
+      ["interrupted", "bool", "Whether there has been a gap"],
+      ["next", predictor.length, "Scratch: the next Kalman state"],
+    ],
+    code: c`
+static void update_prior(Detector *d, const double *gain, int columns, const double *from)
+{
+    multiply(PRIOR_STATES, columns, gain, from, d->next);
+    copy(PRIOR_STATES, d->next, d->vector);
+}`,
+  };
+}
+
+function runningCode({ prior, evaluation }: WindowGains): string {
+  const oldest = prior ? "DETECTOR_LENGTH + PRIOR_SETTLING" : "DETECTOR_LENGTH";
+  return c`
+static void detector_interrupt(Detector *d)
+{
+    d->age = 0;
+    d->known = 0;
+    ${when(prior, "d->interrupted = true;")}
+}
+
+static void detector_push(Detector *d, const double *sample)
+{
+    double *window = d->vector + PRIOR_STATES;
+    ${when(prior, "if (d->age >= DETECTOR_LENGTH) update_prior(d, prior_predictor, PRIOR_STATES + CHANNELS, d->vector);")}
+    copy(CHANNELS, sample, slide(DETECTOR_LENGTH, CHANNELS, window));
+    if (d->age <= ${oldest}) d->age++;
+    if (d->age < DETECTOR_LENGTH) return;
+    ${when(
+      prior,
+      `const bool restarts = ${prior?.startsAtZero ? "d->interrupted" : "true"};
+    if (restarts && d->age == DETECTOR_LENGTH) update_prior(d, prior_restart, DETECTOR_LENGTH * CHANNELS, window);
+    d->test = restarts && d->age < ${oldest} ? 1 : 0;`,
+    )}
+
+    const Test *test = &tests[d->test];
+    double size = 0.0;
+    for (int i = 0; i < test->rows; i++) {
+        const double r = project(d, test, test->residual, i);
+        ${ACCUMULATE[evaluation]}
+    }
+    *slide(DETECTOR_SPAN, 1, d->sizes) = size;
+    if (test->rows == 0) d->known = 0;
+    else if (d->known < DETECTOR_SPAN) d->known++;
+}
+
+/* NAN until the window has filled. */
+static double detector_statistic(const Detector *d)
+{
+    if (d->known < DETECTOR_SPAN) return NAN;
+    ${
+      evaluation === "rms"
+        ? `double sum = 0.0;
+    for (int i = 0; i < DETECTOR_SPAN; i++) sum += d->sizes[i];
+    return sqrt(sum / DETECTOR_SPAN);`
+        : "return d->sizes[0];"
+    }
+}`;
+}
+
+export function windowPart(gains: WindowGains, { channels }: Shape): DetectorPart {
+  const { prior, window, span } = gains;
+  const states = prior?.predictor.length ?? 0;
+  const tests = testsPart(gains);
+  const running: Part = {
+    constants: [
+      ["DETECTOR_LENGTH", window, "Samples in the detector's window"],
+      ["DETECTOR_SPAN", span, "Residuals in one decision"],
+      ["PRIOR_STATES", states, "States of the Kalman filter that takes samples as they leave the window"],
+    ],
+    tables: [],
+    fields: [
+      ["age", "long long", "Samples since the last gap, for as long as that matters"],
+      ["known", "long", "Entries of sizes that are known"],
+      ["test", "long", "The place in tests of the one in use"],
+      ["vector", states + window * channels.length, "The Kalman state, if any, then the window, oldest first"],
+      ["sizes", span, "The size of the latest residuals"],
+    ],
+    code: runningCode(gains),
+  };
+  return { ...joinParts(tests, prior && priorPart(prior), running, { code: SUSPECT }), suspects: tests.suspects };
+}
