@@ -19,7 +19,7 @@ export const rangeSchema = z.object({
 export type Range = z.infer<typeof rangeSchema>;
 
 /** Each span is widened at both ends by this share of itself, since a finite record misses the extremes. */
-const MARGIN = 0.15;
+const MARGIN = 0.25;
 /** The ellipsoid is twice as wide as the one that holds all but this share of Gaussian data. */
 const OUTSIDE_SHARE = 1e-3;
 

@@ -3,17 +3,15 @@ import { InputError } from "../../core/errors.js";
 import { checkpoint } from "../../core/progress.js";
 import { brief, counted, percent } from "../../core/text.js";
 import { VarxDetector } from "../../detectors/varx-detector.js";
-import { combineMoments, type Moments } from "../../identify/moments.js";
-import { fitRegularised, floored, heldOutScatter } from "../../identify/regularised.js";
-import type { VarxModel } from "../../identify/varx-model.js";
-import { Matrix } from "../../linalg/matrix.js";
+import type { Moments } from "../../identify/moments.js";
+import { fitRegularised } from "../../identify/regularised.js";
 import { calibratedLevel } from "../../stats/calibration.js";
 import { chiSquareThreshold } from "../../stats/distributions.js";
 import type { DetectorPart } from "../parts.js";
 import type { Settings } from "../settings.js";
 import { createDetector, type DetectorGains } from "../stages.js";
-import { joinSummaries } from "../summary.js";
-import { detectorFor, isRobust } from "./detector-choice.js";
+import { type DesignSummary, joinSummaries } from "../summary.js";
+import { detectorFor } from "./detector-choice.js";
 import { type Decisions, doubtsAbout } from "./doubts.js";
 import { replay, type Trial, trialsOf } from "./held-out.js";
 import type { Learning } from "./learn.js";
@@ -22,42 +20,32 @@ import type { Learning } from "./learn.js";
 const [LONGEST_WINDOW, FEWEST_WINDOWS] = [15, 25];
 /** Held-out decisions that are enough: this many, or this many expected false alarms if that takes more. */
 const [ENOUGH_DECISIONS, ENOUGH_ALARMS] = [100_000, 300];
-
+/** A held-out block is at least this many windows long. */
+const WINDOWS_PER_BLOCK = 2.5;
+/** False alarms come in runs of about this share of a window. */
+const RUN_SHARE = 1 / 3;
 /**
  * Means wander more over a plant's life than within one record, so the test for a lasting bias gets this multiple of
  * its calibrated level. On data like the record it then adds next to no false alarms.
  */
 const BIAS_MARGIN = 2;
 
-function automaticWindow({ moments }: Learning): number {
-  return Math.max(1, Math.min(LONGEST_WINDOW, Math.floor(moments.count / FEWEST_WINDOWS)));
-}
-
-/**
- * A nominal test has no term for the error of its model, so it takes Σe from held-out errors, which include it.
- * The result fits a model to some moments, leaving out of that Σe the samples of the trial it is for.
- */
-function modelFitter(learning: Learning, robust: boolean): (moments: Moments, trial?: Trial) => VarxModel {
-  const { folds, shape, regularisation } = learning;
-  if (robust || learning.earlier) return (moments) => fitRegularised(moments, shape, regularisation);
-  const scatters = folds.map((fold) => {
-    return heldOutScatter(combineMoments(learning.moments, fold.moments, -1), fold.moments, shape, regularisation);
-  });
-  return (moments, trial) => {
-    const held = trial?.fold?.stretches ?? [];
-    const isHeld = ({ run, from }: (typeof held)[number]): boolean =>
-      held.some((s) => s.run === run && s.from <= from && from < s.to);
-    const scatter = scatters.filter((_, f) => !isHeld(folds[f].stretches[0])).reduce((a, b) => Matrix.add(a, b));
-    const innovationCovariance = floored(Matrix.div(scatter, moments.count), regularisation);
-    return { ...fitRegularised(moments, shape, regularisation), innovationCovariance };
-  };
-}
+type Part = DetectorPart<DetectorGains>;
 
 /** `biases` sums each channel's test for a lasting bias over the decisions. */
 type Tested = Decisions & { biases: number[] };
 
+export interface CalibratedDetector extends Part {
+  /** The threshold over the theoretical one. */
+  thresholdFactor: number;
+  /** Per channel, the mean of the test for a lasting bias over its theoretical mean. */
+  biasFactors: number[];
+  /** The threshold that the held-out data give for any rate; undefined if there were too few of them. */
+  thresholdAt?: (rate: number) => number;
+}
+
 /** Each held-out statistic over its own design's theoretical threshold. */
-async function decisionsOn(trial: Trial, part: DetectorPart<DetectorGains>, learning: Learning): Promise<Tested[]> {
+async function decisionsOn(trial: Trial, part: Part, learning: Learning): Promise<Tested[]> {
   const detector = await createDetector(part.gains, learning.data.inputs, learning.data.outputs);
   return trial.pieces.map(({ run, source, firstRow }) => {
     const ratios: number[] = [];
@@ -73,64 +61,78 @@ async function decisionsOn(trial: Trial, part: DetectorPart<DetectorGains>, lear
   });
 }
 
-export async function designCalibratedDetector(
+async function heldOutDecisions(
   learning: Learning,
   settings: Settings,
-): Promise<DetectorPart<DetectorGains> & { thresholdFactor: number; biasFactors: number[]; heldOutRatios: number[] }> {
-  const { data, moments, earlier } = learning;
-  const window = settings.window ?? automaticWindow(learning);
-  const design = detectorFor(data, settings, window, learning.scaling.scale);
-  const modelOf = modelFitter(learning, isRobust(settings, data.inputs.length));
-  const part = await design(modelOf(moments));
-
-  // A fold must hold a few windows.
-  const folds = Math.max(2, Math.min(learning.folds.length, Math.floor(moments.count / (2.5 * window))));
-  const rate = settings.falseAlarmRate;
-  const trials = trialsOf(learning, settings, folds, Math.max(ENOUGH_DECISIONS, ENOUGH_ALARMS / rate));
+  window: number,
+  designOn: (trial: Trial) => Promise<Part>,
+): Promise<Tested[]> {
+  const blocks = Math.max(2, Math.floor(learning.moments.count / (WINDOWS_PER_BLOCK * window)));
+  const trials = trialsOf(
+    learning,
+    settings,
+    blocks,
+    Math.max(ENOUGH_DECISIONS, ENOUGH_ALARMS / settings.falseAlarmRate),
+  );
   const decisions: Tested[][] = [];
   for (const trial of trials) {
     await checkpoint(settings, "Calibrating the threshold", decisions.length / trials.length);
-    decisions.push(
-      await decisionsOn(trial, trial.fold ? await design(modelOf(trial.training, trial)) : part, learning),
-    );
+    decisions.push(await decisionsOn(trial, await designOn(trial), learning));
   }
-  const ratios = decisions.flat().flatMap((piece) => piece.ratios);
-  if (settings.validate && ratios.length < 2) {
+  if (settings.validate && decisions.flat().every(({ ratios }) => ratios.length < 2)) {
     throw new InputError(
       `The validation record is too short: a decision needs ${learning.shape.past + window} good rows in a row. Use a longer one.`,
     );
   }
-  // An α that is given sets the threshold itself.
-  const calibrating = ratios.length > 1 && settings.alpha === undefined;
-  // Never below theory: a short record can look calmer than the plant is. Nor below what earlier data needed.
-  const thresholdFactor = Math.max(earlier?.thresholdFactor ?? 1, calibrating ? calibratedLevel(ratios, rate) : 1);
-  const threshold = thresholdFactor * part.threshold;
-  const heldOutRate = ratios.filter((ratio) => ratio > thresholdFactor).length / Math.max(1, ratios.length);
-  const where = settings.validate ? "the validation record" : `${trials.length} held-out blocks`;
+  return decisions.flat();
+}
+
+/** The summary of `part`, with what calibration made of its threshold. */
+function calibratedSummary(part: Part, factor: number, count: number, settings: Settings): DesignSummary {
+  const figures = { theoreticalThreshold: part.threshold, heldOutDecisions: count };
+  const isBound = part.gains.kind !== "varx";
+  if (isBound && factor === 1) return joinSummaries(part.summary, { figures });
   const text =
-    `${brief(threshold)} (${brief(thresholdFactor, 3)} × theory) for ${percent(rate)} false alarms; ` +
-    `it gave ${percent(heldOutRate, 2)} over ${counted(ratios.length, "decision")} on ${where}`;
-  const overstated = part.gains.kind === "window" && thresholdFactor > 1;
+    `${brief(factor * part.threshold)} for ${percent(settings.falseAlarmRate)} false alarms: ${brief(factor, 3)} × theory, ` +
+    `after ${counted(count, "decision")} on ${settings.validate ? "the validation record" : "held-out data"}`;
+  const facts = part.summary.facts.map((fact) => (fact.label === "Threshold" ? { ...fact, text } : fact));
   const caveat =
     "The sizes and rates that BMPM promises are for its theoretical threshold, which this record raised. Expect to need larger faults.";
-  const summary = joinSummaries(
-    { ...part.summary, facts: part.summary.facts.filter((fact) => fact.label !== "Threshold") },
-    {
-      facts: [{ label: "Threshold", text }],
-      warnings: [...doubtsAbout(decisions.flat(), rate, window), ...(overstated ? [caveat] : [])],
-      figures: {
-        theoreticalThreshold: part.threshold,
-        heldOutDecisions: ratios.length,
-        heldOutFalseAlarmRate: heldOutRate,
-      },
-    },
+  return joinSummaries({ ...part.summary, facts }, { figures, warnings: isBound ? [caveat] : [] });
+}
+
+export async function designCalibratedDetector(learning: Learning, settings: Settings): Promise<CalibratedDetector> {
+  const { data, moments, shape, regularisation, earlier } = learning;
+  const rate = settings.falseAlarmRate;
+  const window = settings.window ?? Math.max(1, Math.min(LONGEST_WINDOW, Math.floor(moments.count / FEWEST_WINDOWS)));
+  const design = detectorFor(data, settings, window, learning.scaling.scale);
+  const designOn = (some: Moments): Promise<Part> => design(fitRegularised(some, shape, regularisation));
+  const part = await designOn(moments);
+  const decisions = await heldOutDecisions(learning, settings, window, async (trial) =>
+    trial.refit ? designOn(trial.training) : part,
   );
+  const ratios = decisions.flatMap((piece) => piece.ratios);
+  const factorAt = (anyRate: number): number => calibratedLevel(ratios, anyRate, RUN_SHARE * window);
+
+  // Never below theory, since a short record can look calmer than the plant is; nor below what earlier data needed.
+  // An α that is given sets the threshold itself.
+  const calibrating = ratios.length > 1 && settings.alpha === undefined;
+  const thresholdFactor = Math.max(earlier?.thresholdFactor ?? 1, calibrating ? factorAt(rate) : 1);
+  const threshold = thresholdFactor * part.threshold;
   const biasFactors = data.names.map((_, j) => {
-    const spread = decisions.flat().reduce((sum, piece) => sum + piece.biases[j], 0) / Math.max(1, ratios.length);
-    return Math.max(earlier?.biasFactors[j] ?? 1, spread);
+    const total = decisions.reduce((sum, piece) => sum + piece.biases[j], 0);
+    return Math.max(earlier?.biasFactors[j] ?? 1, total / Math.max(1, ratios.length));
   });
   const biasLevel = BIAS_MARGIN * chiSquareThreshold(rate / data.names.length, 1);
   const biasWeights = biasFactors.map((factor) => threshold / (biasLevel * factor));
-  const gains = part.gains.kind === "varx" ? { ...part.gains, biasWeights } : part.gains;
-  return { gains, threshold, thresholdFactor, biasFactors, heldOutRatios: ratios, summary };
+  return {
+    gains: part.gains.kind === "varx" ? { ...part.gains, biasWeights } : part.gains,
+    threshold,
+    thresholdFactor,
+    biasFactors,
+    thresholdAt: ratios.length > 1 ? (anyRate) => factorAt(anyRate) * part.threshold : undefined,
+    summary: joinSummaries(calibratedSummary(part, thresholdFactor, ratios.length, settings), {
+      warnings: doubtsAbout(decisions, rate, window),
+    }),
+  };
 }

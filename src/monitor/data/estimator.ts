@@ -87,7 +87,7 @@ export async function designCalibratedEstimator(learning: Learning, settings: Se
   const blocks: Awaited<ReturnType<typeof errorsOn>>[] = [];
   for (const [i, trial] of trialsOf(learning, settings, folds, samples).entries()) {
     await checkpoint(settings, "Calibrating the error bars", i / folds);
-    const gains = trial.fold ? await redesign(() => modelOf(trial.training), data.faults, scaled) : part.gains;
+    const gains = trial.refit ? await redesign(() => modelOf(trial.training), data.faults, scaled) : part.gains;
     if (gains) blocks.push(await errorsOn(trial, gains, learning));
   }
   const byFault = data.faults.map((_, j) => blocks.map((block) => block[j]));

@@ -1,6 +1,6 @@
 /** Runs stages over healthy samples that their design did not see. */
 import type { Stage } from "../../core/stage.js";
-import { type Fold, mergeFolds, type Stretch, samplesOf } from "../../identify/folds.js";
+import { mergeFolds, type Stretch, samplesOf } from "../../identify/folds.js";
 import { combineMoments, type Moments, type Run } from "../../identify/moments.js";
 import { recordFrom } from "../../records/arrays.js";
 import { pickChannels } from "../../records/select.js";
@@ -11,8 +11,8 @@ import type { Learning } from "./learn.js";
 /** Samples to test on, and the moments of a design that has not seen them. */
 export interface Trial {
   training: Moments;
-  /** Absent for a validation record, where the design is the final one. */
-  fold?: Fold;
+  /** False for a validation record, where the design is the final one. */
+  refit: boolean;
   pieces: LocatedRun[];
 }
 
@@ -34,12 +34,12 @@ export function trialsOf(learning: Learning, settings: Settings, count: number, 
   if (settings.validate) {
     const record = pickChannels(recordFrom(settings.validate), learning.data.names);
     commonSampleTime([record], learning.data.sampleTime);
-    return [{ training: learning.moments, pieces: unbrokenRuns(record) }];
+    return [{ training: learning.moments, refit: false, pieces: unbrokenRuns(record) }];
   }
   const folds = mergeFolds(learning.folds, count);
   return folds.map((fold) => ({
     training: combineMoments(learning.moments, fold.moments, -1),
-    fold,
+    refit: true,
     pieces: piecesOf(learning, fold.stretches, Math.ceil(samples / folds.length)),
   }));
 }

@@ -1,6 +1,5 @@
 import { fitRegularised } from "../../identify/regularised.js";
 import { inversePositive } from "../../linalg/cholesky.js";
-import { calibratedLevel } from "../../stats/calibration.js";
 import type { Curve } from "../parts.js";
 import type { Settings } from "../settings.js";
 import { createDetector } from "../stages.js";
@@ -17,19 +16,16 @@ const TRIALS = 300;
 /** False alarms on held-out data, against the detection of sensor steps that are added to the healthy record. */
 export async function rocFromData(learning: Learning, settings: Settings): Promise<Curve[]> {
   const { data, runs, shape, scaling, moments, regularisation } = learning;
-  const { gains, threshold, thresholdFactor, heldOutRatios, summary } = await designCalibratedDetector(
-    learning,
-    settings,
-  );
+  const { gains, thresholdAt, summary } = await designCalibratedDetector(learning, settings);
   const window = Number(summary.figures.window);
   const span = shape.past + window;
   const run = runs.reduce((a, b) => (b[0].length > a[0].length ? b : a));
-  if (heldOutRatios.length < 2 || run[0].length < span) return [];
+  if (!thresholdAt || run[0].length < span) return [];
 
   const detector = await createDetector(gains, data.inputs, data.outputs);
   const precision = inversePositive(fitRegularised(moments, shape, regularisation).innovationCovariance);
   const noise = precision.diag().map((entry) => 1 / Math.sqrt(entry));
-  const thresholds = RATES.map((rate) => (calibratedLevel(heldOutRatios, rate) * threshold) / thresholdFactor);
+  const thresholds = RATES.map((rate) => thresholdAt(rate));
   return SIZES.map((size) => {
     const statistics = Array.from({ length: TRIALS }, (_, trial) => {
       const start = Math.floor((trial * (run[0].length - span)) / TRIALS);

@@ -27,8 +27,11 @@ const ROUNDING = 1e-15;
 const CONSTANT_SCALE = 1e-9;
 /** A channel that changes on at most this share of samples is held between readings. */
 const HELD_SHARE = 0.55;
-/** A held channel's innovation variance is at least this share of its mean squared change, so one update is ordinary. */
-const HELD_FLOOR = 1 / 3;
+/**
+ * Below this share, a window holds too few updates to average them. The channel's innovation variance is then at
+ * least a share of its mean squared change, so that one update is ordinary.
+ */
+const [RARE_SHARE, RARE_FLOOR] = [0.25, 1 / 3];
 /** A channel that spans at most this many of its smallest steps is called quantised. */
 const FEW_LEVELS = 32;
 /** Channels whose correlation is within this of ±1 are copies. */
@@ -102,7 +105,8 @@ export function scalingOf(surveys: readonly ChannelSurvey[]): Scaling {
 /** The least innovation variance of an output, in scaled units. */
 export function noiseFloorOf(survey: ChannelSurvey): number {
   if (isConstant(survey)) return 1;
-  return isHeld(survey) ? (HELD_FLOOR * survey.changeSquares) / survey.changes / scaleOf(survey) ** 2 : 0;
+  const isRare = survey.changes > 0 && survey.changes <= RARE_SHARE * survey.count;
+  return isRare ? (RARE_FLOOR * survey.changeSquares) / survey.changes / scaleOf(survey) ** 2 : 0;
 }
 
 /** The range of the surveyed data, in the units of `scaling`, which are also those of `moments`. */
