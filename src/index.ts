@@ -2,6 +2,7 @@ export * from "./api/codegen.js";
 export * from "./api/horizon.js";
 export * from "./api/plants.js";
 export * from "./api/records.js";
+export * from "./api/report.js";
 export * from "./api/vibration.js";
 export { ComputationError, InputError } from "./core/errors.js";
 export type { Control, Progress } from "./core/progress.js";

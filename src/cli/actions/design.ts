@@ -4,12 +4,14 @@ import { addHealthyData, designMonitor, designMonitorFromPlant } from "../../mon
 import type { Monitor } from "../../monitor/monitor.js";
 import { checkOutputs, readMonitor, writeMonitor } from "../../node/index.js";
 import { type DesignFlags, type DesignInput, inputPaths, readDesignInput } from "../design-input.js";
+import { checkReport, subjectOf, writeReport } from "../report.js";
 import { factTable, print, printJson, tell, warn } from "../terminal.js";
 
 interface Flags extends DesignFlags {
   output?: string;
   addTo?: string;
   json?: boolean;
+  report?: string;
 }
 
 async function extend(path: string, input: DesignInput): Promise<Monitor> {
@@ -29,8 +31,9 @@ function designFrom(input: DesignInput): Promise<Monitor> {
     : designMonitor(input.records, input.options);
 }
 
-export async function design(paths: string[], { output, addTo, json, ...flags }: Flags): Promise<void> {
-  await checkOutputs([output], [...inputPaths(paths, flags), addTo]);
+export async function design(paths: string[], { output, addTo, json, report, ...flags }: Flags): Promise<void> {
+  await checkOutputs([output, report], [...inputPaths(paths, flags), addTo]);
+  await checkReport(report);
   const input = await readDesignInput(paths, flags);
   const monitor = await (addTo === undefined ? designFrom(input) : extend(addTo, input));
   if (output !== undefined) await writeMonitor(output, monitor);
@@ -40,4 +43,8 @@ export async function design(paths: string[], { output, addTo, json, ...flags }:
   warn(...warnings);
   if (!json)
     tell(output === undefined ? "Nothing was saved: add -o monitor.json to keep this monitor." : `Saved ${output}.`);
+  if (report === undefined) return;
+  const { designPage } = await import("../../report/design.js");
+  const records = "records" in input ? input.records : [];
+  await writeReport(report, await designPage(monitor.toJSON(), records, subjectOf([...paths, flags.model])));
 }

@@ -1,17 +1,30 @@
 import { brief } from "../../core/text.js";
+import type { Curve } from "../../monitor/parts.js";
 import { tradeOffs, tradeOffsFromPlant } from "../../monitor/tune.js";
-import { type DesignFlags, readDesignInput } from "../design-input.js";
+import { checkOutputs } from "../../node/index.js";
+import { type DesignFlags, inputPaths, readDesignInput } from "../design-input.js";
+import { checkReport, subjectOf, writeReport } from "../report.js";
 import { print, printJson, table } from "../terminal.js";
 
-export async function tune(paths: string[], { json, ...flags }: DesignFlags & { json?: boolean }): Promise<void> {
+interface Flags extends DesignFlags {
+  json?: boolean;
+  report?: string;
+}
+
+function curveTable({ title, columns, rows }: Curve): string {
+  return `${title}\n${table([columns, ...rows.map((row) => row.map((value) => brief(value, 8)))])}`;
+}
+
+export async function tune(paths: string[], { json, report, ...flags }: Flags): Promise<void> {
+  await checkOutputs([report], inputPaths(paths, flags));
+  await checkReport(report);
   const input = await readDesignInput(paths, flags);
   const curves = await ("plant" in input
     ? tradeOffsFromPlant(input.plant, input.options)
     : tradeOffs(input.records, input.options));
-  if (json) return printJson({ curves });
-  const tables = curves.map(
-    ({ title, columns, rows }) =>
-      `${title}\n${table([columns, ...rows.map((row) => row.map((value) => brief(value, 8)))])}`,
-  );
-  print(tables.join("\n\n"));
+  if (json) printJson({ curves });
+  else print(curves.map(curveTable).join("\n\n"));
+  if (report === undefined) return;
+  const { tunePage } = await import("../../report/tune.js");
+  await writeReport(report, tunePage(curves, subjectOf([...paths, flags.model]), input.options.falseAlarmRate));
 }

@@ -11,10 +11,11 @@ export function addDesignCommand(program: Command): void {
     .option("-o, --output <monitor.json>", "where to save the monitor (default: only print the summary)")
     .option("--add-to <monitor.json>", "add the records to this monitor's healthy data, keeping its options")
     .option("--json", "print the summary as one JSON object")
+    .option("--report <file.html>", "also write a page with the summary and the healthy data")
     .action(async (paths, flags) => (await import("../actions/design.js")).design(paths, flags));
   addExamples(
     addVibrationFlags(addDesignFlags(command)),
-    "faultcone design healthy.csv -o monitor.json",
+    "faultcone design healthy.csv -o monitor.json --report design.html",
     "faultcone design healthy.csv --inputs valve,pump --estimate level -o monitor.json",
     "faultcone design --model plant.json --detector smoothed-glr -o monitor.json",
   );

@@ -1,0 +1,59 @@
+/** Each of these returns the text of one HTML page, which holds all it needs and works offline. */
+import { InputError } from "../core/errors.js";
+import { listed } from "../core/text.js";
+import { recordsFrom } from "../monitor/channels.js";
+import type { HealthyRecords } from "../monitor/design.js";
+import { Monitor } from "../monitor/monitor.js";
+import type { Curve } from "../monitor/parts.js";
+import { Stepper } from "../monitor/stepper.js";
+import type { ModalAnalysis } from "../monitor/vibration/modes.js";
+import { type RecordLike, recordFrom } from "../records/arrays.js";
+import type { SignalRecord } from "../records/record.js";
+import { pickChannels } from "../records/select.js";
+import { designPage } from "../report/design.js";
+import { modesPage } from "../report/modes.js";
+import { runPage } from "../report/run/page.js";
+import { RunTrace } from "../report/run/trace.js";
+import { tunePage } from "../report/tune.js";
+
+function expect(holds: boolean, report: string, source: string): void {
+  if (!holds) throw new InputError(`${report} needs the result of ${source} first. Did you leave out "await"?`);
+}
+
+function subjectOf(records: readonly SignalRecord[]): string | undefined {
+  return listed([...new Set(records.map(({ source }) => source))], 3) || undefined;
+}
+
+/** Runs a monitor over a record, taken as `monitor.run` takes it, and reports its alarms, suspects and estimates. */
+export async function runReport(monitor: Monitor, data: RecordLike): Promise<string> {
+  expect(monitor instanceof Monitor, "runReport", "designMonitor or loadMonitor");
+  const { channels } = monitor;
+  const given = recordFrom(data);
+  const inOrder =
+    Array.isArray(data) &&
+    given.names.length === channels.length &&
+    !channels.every((name) => given.names.includes(name));
+  const record = pickChannels(inOrder ? recordFrom(given, { names: channels }) : given, channels);
+  const trace = new RunTrace(await Stepper.create(monitor.toJSON()));
+  trace.replay(record);
+  return runPage(trace, record, subjectOf([record]));
+}
+
+/** What a monitor promises, and its warnings. Given the records it was designed from, also how it behaves on them. */
+export async function designReport(monitor: Monitor, healthy?: HealthyRecords): Promise<string> {
+  expect(monitor instanceof Monitor, "designReport", "designMonitor or loadMonitor");
+  const records = healthy === undefined ? [] : recordsFrom(healthy);
+  return designPage(monitor.toJSON(), records, subjectOf(records));
+}
+
+/** The curves of `tradeOffs` or `tradeOffsFromPlant`, drawn. */
+export function tradeOffsReport(curves: readonly Curve[]): string {
+  expect(Array.isArray(curves) && curves.every((curve) => curve?.rows?.length > 0), "tradeOffsReport", "tradeOffs");
+  return tunePage(curves);
+}
+
+/** The result of `identifyModes`: the stabilisation diagram over the spectrum, the modes and their shapes. */
+export function modesReport(analysis: ModalAnalysis): string {
+  expect(Array.isArray(analysis?.stabilisation), "modesReport", "identifyModes");
+  return modesPage(analysis);
+}

@@ -1,0 +1,134 @@
+/** The page for a new monitor. */
+import { listed, percent } from "../core/text.js";
+import type { MonitorFile } from "../monitor/file.js";
+import { Stepper } from "../monitor/stepper.js";
+import type { SignalRecord } from "../records/record.js";
+import { pickChannels } from "../records/select.js";
+import { cautions, factList, section, type Tile, tally, tiles } from "./blocks.js";
+import { documentOf, type Verdict } from "./document.js";
+import { type Content, html } from "./html.js";
+import { designedRate } from "./run/chance.js";
+import { signalSection, statisticCharts, timelineControls } from "./run/charts.js";
+import { type Findings, findingsOf } from "./run/findings.js";
+import { RunTrace } from "./run/trace.js";
+import { shareText } from "./run/verdict.js";
+import { durationText } from "./time.js";
+
+/** The false-alarm rate that was measured on data that the model had not seen, if there were any. */
+function heldOutRate({ summary: { figures } }: MonitorFile): number | undefined {
+  const { heldOutFalseAlarmRate: rate, heldOutDecisions: decisions } = figures;
+  return typeof rate === "number" && Number(decisions) > 0 ? rate : undefined;
+}
+
+function verdictOf(file: MonitorFile, healthy: Findings | undefined): Verdict {
+  const { detector, estimator, outputs, summary } = file;
+  const duties = [
+    detector &&
+      `watch ${tally(outputs.length, "output")} at a designed false-alarm rate of ${percent(designedRate(file))}`,
+    estimator && `estimate the fault in ${listed(estimator.faults, 3)}`,
+  ];
+  const purpose = duties.filter(Boolean).join(" and to ");
+  const log = healthy?.trace.log;
+  const doubts = [
+    log &&
+      healthy.chance.isExceededBy(log.above) &&
+      `it alarms on ${shareText(log.above, log.decisions)} of its own healthy data`,
+    summary.warnings.length > 0 && `${tally(summary.warnings.length, "warning")} should be read before it is relied on`,
+  ].filter(Boolean);
+  return doubts.length === 0
+    ? { tone: "good", label: "Ready", sentence: `The monitor is ready to ${purpose}.` }
+    : {
+        tone: "caution",
+        label: "Check first",
+        sentence: `The monitor is set to ${purpose}, but ${doubts.join(", and ")}.`,
+      };
+}
+
+function tilesOf(file: MonitorFile): Tile[] {
+  const { inputs, outputs, detector, estimator, sampleTime, summary } = file;
+  const measured = heldOutRate(file);
+  const looked = detector && detector.block > 1 ? detector.block : summary.figures.window;
+  return [
+    {
+      label: "Channels",
+      value: String(inputs.length + outputs.length),
+      note: `${tally(inputs.length, "input")}, ${tally(outputs.length, "output")}`,
+    },
+    detector && {
+      label: "False alarms",
+      value: percent(designedRate(file)),
+      note: measured === undefined ? "by design" : `by design; ${percent(measured, 2)} on held-out data`,
+    },
+    typeof looked === "number" && {
+      label: "Each decision looks at",
+      value: tally(looked, "sample"),
+      note: sampleTime === undefined ? "" : durationText(looked * sampleTime),
+    },
+    estimator && {
+      label: "Faults estimated",
+      value: String(estimator.faults.length),
+      note: `${tally(estimator.delay, "sample")} behind`,
+    },
+  ].filter((tile) => typeof tile === "object");
+}
+
+/** The summary's facts that are promises. One without a label continues the one before. */
+const PROMISE = /^(Threshold|Detects|Cannot|Reference|Error bar|Alarm|Block|mode\d)/;
+
+function factSections(file: MonitorFile): Content {
+  const { facts } = file.summary;
+  const isPromise = (i: number): boolean =>
+    PROMISE.test(facts.slice(0, i + 1).findLast(({ label }) => label)?.label ?? "");
+  const promises = facts.filter((_, i) => isPromise(i));
+  const condition = file.training
+    ? "These hold while the plant runs as it did in the healthy data."
+    : "These come from theory, and hold as far as the model and its noise describe the plant.";
+  return [
+    promises.length > 0 && section("What it promises", condition, factList(promises)),
+    section("What was designed", "", factList(facts.filter((_, i) => !isPromise(i)))),
+  ];
+}
+
+/** Runs the detector alone over the healthy records, laid end to end. */
+async function replayed(file: MonitorFile, records: readonly SignalRecord[]): Promise<Findings> {
+  const trace = new RunTrace(await Stepper.create({ ...file, estimator: undefined }));
+  const picked = records.map((record) => pickChannels(record, trace.stepper.channels));
+  for (const record of picked) trace.replay(record);
+  const [first] = picked;
+  return findingsOf(trace, {
+    ...first,
+    time: picked.every(({ time }) => time?.kind === first.time?.kind) ? first.time : undefined,
+  });
+}
+
+function healthySections(healthy: Findings, records: number): Content {
+  const { alarms, decisions } = healthy.trace.log;
+  const joined = records > 1 ? ` The ${records} records are laid end to end.` : "";
+  const lead =
+    `${shareText(alarms, decisions)} of ${tally(decisions, "decision")} are in alarm. The model was fitted to these very ` +
+    `samples, so new data will run higher. A long or high stretch here suggests that the record was not all healthy.${joined}`;
+  return html`<div class="timed">${timelineControls(healthy)}
+    ${decisions > 0 && section("The monitor on its healthy data", lead, statisticCharts(healthy))}
+    ${signalSection(healthy, "Healthy signals")}</div>`;
+}
+
+/** `records` are those that it was designed from, if any. `subject` names the files. */
+export async function designPage(
+  file: MonitorFile,
+  records: readonly SignalRecord[],
+  subject?: string,
+): Promise<string> {
+  const healthy = records.length > 0 ? await replayed(file, records) : undefined;
+  const warnings = [...file.summary.warnings, ...records.flatMap((record) => record.warnings)];
+  return documentOf({
+    kind: "Design report",
+    subject,
+    verdict: verdictOf(file, healthy),
+    body: [
+      tiles(tilesOf(file)),
+      warnings.length > 0 && section("Warnings", "", cautions(warnings)),
+      factSections(file),
+      healthy && healthySections(healthy, records.length),
+    ],
+  });
+}

@@ -1,0 +1,61 @@
+/** What a healthy plant's false alarms can look like, so that a report does not call them a fault. */
+import type { MonitorFile } from "../../monitor/file.js";
+import { chiSquareTail, chiSquareThreshold } from "../../stats/distributions.js";
+
+/** What a healthy record shows less often than this is not put down to chance. */
+const UNLIKELY = 0.01;
+/** Real noise has heavier tails than χ², so a peak below this many thresholds never counts by itself. */
+const LEAST_PEAK = 3;
+/** A share of alarms up to this many times the designed one is "about" that rate, however long the record. */
+const ABOUT = 1.5;
+
+const numberOr = (value: unknown, fallback: number): number =>
+  typeof value === "number" && value > 0 ? value : fallback;
+
+/** The share of healthy decisions that the monitor may alarm on. */
+export function designedRate({ summary, options }: MonitorFile): number {
+  const stated = options.alpha === undefined ? options.falseAlarmRate : summary.figures.worstCaseFalseAlarmRate;
+  return Math.min(1, numberOr(stated, 0.01));
+}
+
+/** The limits of chance over a record of N decisions, at the designed rate α. */
+export class Chance {
+  readonly rate: number;
+  /** Decisions further apart than this share no sample, and are taken as independent. */
+  private readonly memory: number;
+  /** The most decisions above the threshold, and the highest peak, that chance gives one episode. */
+  private readonly longest: number;
+  private readonly highest: number;
+
+  /**
+   * An episode that spans j separate windows needs j independent false alarms, so a healthy record holds one with
+   * probability at most N αʲ. The highest peak is the χ² level that N decisions reach with the same probability.
+   */
+  constructor(
+    file: MonitorFile,
+    private readonly decisions: number,
+  ) {
+    const { threshold = NaN, block = 1, onDelay = 1, offDelay = 1 } = file.detector ?? {};
+    const { window, degreesOfFreedom } = file.summary.figures;
+    this.rate = designedRate(file);
+    this.memory = (block > 1 ? 1 : numberOr(window, 1) + numberOr(file.options.rmsWindow, 1) - 1) + offDelay - 1;
+    const [rate, rare] = [Math.min(this.rate, 0.99), UNLIKELY / Math.max(1, decisions)];
+    const windows = Math.max(1, Math.ceil(Math.log(rare) / Math.log(rate) - 1e-9));
+    this.longest = Math.max(0.5, (windows - 1) * this.memory - (onDelay - 1));
+    const degrees = numberOr(degreesOfFreedom, 1);
+    const peak = chiSquareThreshold(rare, degrees) / chiSquareThreshold(rate, degrees);
+    this.highest = threshold * Math.max(LEAST_PEAK, peak);
+  }
+
+  /** Above 1 if an episode is too long or too high for chance. */
+  weigh({ above, peak }: { above: number; peak: number }): number {
+    return Math.max(above / this.longest, peak / this.highest);
+  }
+
+  /** Whether too many decisions were above the threshold in all, counting them as Poisson events of one window each. */
+  isExceededBy(above: number): boolean {
+    const expected = this.rate * this.decisions;
+    if (above <= ABOUT * expected) return false;
+    return 1 - chiSquareTail((2 * expected) / this.memory, (2 * above) / this.memory) < UNLIKELY;
+  }
+}

@@ -1,0 +1,81 @@
+import { type Episode, EpisodeTracker } from "../../monitor/episodes.js";
+import type { Stepper } from "../../monitor/stepper.js";
+import { Chance } from "./chance.js";
+import type { Moment } from "./envelope.js";
+
+/** Episodes that a report lists. The charts show the rest too. */
+export const MOST_LISTED = 1000;
+
+/** Decisions in alarm, by the suspect that each named. */
+export type Votes = Map<string, number>;
+
+export interface LoggedEpisode extends Episode {
+  /** The times of the first and last alarms, or NaN. */
+  startTime: number;
+  endTime: number;
+  /** Decisions above the threshold. */
+  above: number;
+  votes: Votes;
+  /** Whether it was still going at the last decision. */
+  open: boolean;
+}
+
+export function addVotes(votes: Votes, name: string, count: number): void {
+  if (name !== "") votes.set(name, (votes.get(name) ?? 0) + count);
+}
+
+/** Counts a stream's decisions and episodes, and keeps the episodes that chance explains least. */
+export class EpisodeLog {
+  decisions = 0;
+  alarms = 0;
+  /** Decisions above the threshold, which differ from `alarms` under an on- or off-delay. */
+  above = 0;
+  episodes = 0;
+  readonly votes: Votes = new Map();
+  private kept: LoggedEpisode[] = [];
+  private current: Omit<LoggedEpisode, keyof Episode | "open"> | undefined;
+  private readonly tracker: EpisodeTracker;
+
+  constructor(private readonly stepper: Stepper) {
+    this.tracker = new EpisodeTracker(stepper);
+  }
+
+  /** Call after each row of results. */
+  observe({ sample, time }: Moment): void {
+    const { alarm, statistic, threshold, suspect } = this.stepper;
+    if (Number.isNaN(alarm)) return;
+    const above = Number(statistic > threshold);
+    this.decisions++;
+    this.above += above;
+    if (alarm === 1) {
+      this.alarms++;
+      this.current ??= { startTime: time, endTime: time, above: 0, votes: new Map() };
+      this.current.endTime = time;
+      this.current.above += above;
+      addVotes(this.current.votes, suspect, 1);
+    }
+    this.keep(this.tracker.observe(sample), false);
+  }
+
+  /** Ends the stream. Returns the episodes that are kept, weightiest first. */
+  finish(): LoggedEpisode[] {
+    this.keep(this.tracker.finish(), true);
+    this.prune();
+    return this.kept;
+  }
+
+  private keep(episode: Episode | undefined, open: boolean): void {
+    if (!episode || !this.current) return;
+    this.episodes++;
+    for (const [name, count] of this.current.votes) addVotes(this.votes, name, count);
+    this.kept.push({ ...episode, ...this.current, open });
+    this.current = undefined;
+    if (this.kept.length >= 2 * MOST_LISTED) this.prune();
+  }
+
+  private prune(): void {
+    const chance = new Chance(this.stepper.file, this.decisions);
+    const ranked = this.kept.toSorted((a, b) => chance.weigh(b) - chance.weigh(a));
+    this.kept = ranked.filter(({ open }, rank) => open || rank < MOST_LISTED);
+  }
+}

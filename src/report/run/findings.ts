@@ -1,0 +1,50 @@
+import { Chance } from "./chance.js";
+import { addVotes, type LoggedEpisode, type Votes } from "./episode-log.js";
+import { type RecordFacts, Setting } from "./setting.js";
+import type { RunTrace } from "./trace.js";
+
+export interface RankedSuspect {
+  name: string;
+  /** The decisions in alarm that named it, and their share. */
+  votes: number;
+  share: number;
+  /** The longest episode in which it was the chief suspect. */
+  episode?: LoggedEpisode;
+}
+
+/** What a finished run amounts to. */
+export interface Findings {
+  trace: RunTrace;
+  setting: Setting;
+  chance: Chance;
+  /** The episodes that are listed, weightiest first. */
+  episodes: LoggedEpisode[];
+  /** Those that chance does not explain, in order of time. */
+  clear: LoggedEpisode[];
+  /** From the clear episodes if there are any, so that false alarms do not outvote a fault; else from all. */
+  suspects: RankedSuspect[];
+}
+
+function rank(votes: Votes, episodes: readonly LoggedEpisode[]): RankedSuspect[] {
+  const total = [...votes.values()].reduce((sum, count) => sum + count, 0);
+  const byLength = episodes.toSorted((a, b) => b.above - a.above);
+  return [...votes]
+    .sort(([, a], [, b]) => b - a)
+    .map(([name, count]) => ({
+      name,
+      votes: count,
+      share: count / total,
+      episode: byLength.find(({ suspect }) => suspect === name),
+    }));
+}
+
+/** Ends the trace. */
+export function findingsOf(trace: RunTrace, record: RecordFacts): Findings {
+  const episodes = trace.log.finish();
+  const chance = new Chance(trace.stepper.file, trace.log.decisions);
+  const clear = episodes.filter((episode) => chance.weigh(episode) > 1).sort((a, b) => a.start - b.start);
+  const votes: Votes = new Map();
+  for (const episode of clear) for (const [name, count] of episode.votes) addVotes(votes, name, count);
+  const suspects = clear.length > 0 ? rank(votes, clear) : rank(trace.log.votes, episodes);
+  return { trace, setting: new Setting(trace, record), chance, episodes, clear, suspects };
+}
