@@ -66,7 +66,8 @@ export class AtomicFile {
   static async create(path: string): Promise<AtomicFile> {
     try {
       const existing = await statIfAny(path);
-      if (existing && !existing.isFile()) return new AtomicFile(path, await open(path, "w"));
+      const isStream = existing && (!existing.isFile() || /^\/dev\/(std|fd\/)/.test(path));
+      if (isStream) return new AtomicFile(path, await open(path, "a"));
       if (existing) await access(path, constants.W_OK);
       const to = await destinationOf(path);
       const from = join(dirname(to), `.${basename(to).slice(0, 60)}.${randomBytes(4).toString("hex")}.tmp`);

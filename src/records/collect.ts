@@ -19,14 +19,16 @@ interface Gathered {
   columns: Float64Array[];
   /** Per column, the cells that were text, and the first of them. */
   texts: ({ count: number; row: number; text: string } | undefined)[];
+  /** Stamps that are text, and their times. */
   labels: string[];
+  times: number[];
   breaks: number[];
 }
 
 async function gather(reader: RowReader): Promise<Gathered> {
   const { table, clock, reading, range } = reader;
   const { values } = table;
-  const [labels, breaks, texts]: [string[], number[], Gathered["texts"]] = [[], [], []];
+  const { labels, times, breaks, texts }: Omit<Gathered, "columns"> = { labels: [], times: [], breaks: [], texts: [] };
   table.onText = (column, text) => {
     if (reader.row + 1 < range.first) return;
     texts[column] ??= { count: 0, row: reader.row + 1, text };
@@ -47,18 +49,24 @@ async function gather(reader: RowReader): Promise<Gathered> {
       }
       for (let j = 0; j < columns.length; j++) columns[j][rows] = values[j];
       if (reader.isBreak) breaks.push(rows);
-      if (clock && !clock.column.toSeconds) labels.push(String(clock.stamp()));
+      if (clock && !clock.column.toSeconds) {
+        labels.push(String(clock.stamp()));
+        times.push(clock.time);
+      }
       rows++;
     }
     await checkpoint(reading, `Reading ${reading.source}, row ${reader.row}`);
   } while (await reader.more());
-  return { columns: columns.map((column) => column.subarray(0, rows)), texts, labels, breaks };
+  return { columns: columns.map((column) => column.subarray(0, rows)), texts, labels, times, breaks };
 }
 
 /** The time axis, unless a column that began like time turned out to be a signal, such as a ramp that levels off. */
-function timeAxis(clock: Clock, { columns, labels }: Gathered): TimeAxis | undefined {
+function timeAxis(clock: Clock, { columns, labels, times }: Gathered): TimeAxis | undefined {
   const { kind, toSeconds, guessed } = clock.column;
-  if (!toSeconds) return { name: clock.name, kind, values: readAll(clock.stamps.again(), labels), labels };
+  if (!toSeconds) {
+    const values = clock.stamps.revised ? readAll(clock.stamps.again(), labels) : new Float64Array(times);
+    return { name: clock.name, kind, values, labels };
+  }
   const values = columns[clock.column.columns[0]].map(toSeconds);
   const steps = guessed ? stepsOf(values) : [];
   return steps.length > 0 && !(shareNear(steps, usualStep(steps), 0.6) >= 0.8)

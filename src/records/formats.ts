@@ -30,10 +30,6 @@ const UNREADABLE = [
   [/^(PAR1|ARROW1|TDSm|MDF {5}|RIFF|SQLite format|%PDF)/, "in a format that is not read. Export it as CSV"],
   [/^\s*<(\?xml|!doctype|html)/i, "XML or a web page, not a table. Export it as CSV"],
   [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, "UTF-32 text. Save it as UTF-8"],
-  [
-    /^[^\n]{0,200}[\0-\x08]/,
-    "neither text nor a binary format that is read (xlsx, npy, npz, MAT from level 5, UFF). Export it as CSV",
-  ],
 ] as const;
 
 export function formatOf(head: Uint8Array): (typeof SIGNATURES)[number][0] | "text" {
@@ -41,10 +37,15 @@ export function formatOf(head: Uint8Array): (typeof SIGNATURES)[number][0] | "te
   return SIGNATURES.find(([, signature]) => signature.test(start))?.[0] ?? "text";
 }
 
-function refuseUnreadable(head: Uint8Array, source: string): void {
+function refuseUnreadable(head: Uint8Array, { source, live }: Reading): void {
   const start = byteText(head, 0, HEAD_BYTES);
   const unreadable = UNREADABLE.find(([signature]) => signature.test(start));
   if (unreadable) throw new InputError(`${source} is ${unreadable[1]}.`);
+  // A serial line may begin with noise.
+  if (live || !/^[^\n]{0,200}[\0-\x08]/.test(start)) return;
+  throw new InputError(
+    `${source} is neither text nor a binary format that is read (xlsx, npy, npz, MAT from level 5, UFF). Export it as CSV.`,
+  );
 }
 
 /**
@@ -72,7 +73,7 @@ export async function openTable(chunks: Chunks, reading: Reading, bounded: boole
     remarks.warn("--variable is passed over: this file holds one table. Choose channels with --inputs and --outputs.");
   }
   if (format === "text") {
-    refuseUnreadable(head, source);
+    refuseUnreadable(head, reading);
     return openText(input, reading);
   }
 

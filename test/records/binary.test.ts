@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { parseRecord } from "faultcone";
-import { zipSync } from "fflate";
+import { unzipSync, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
 import { expectClose } from "../support/close.js";
 import { columnsOf, fixture, refusal, uffDataset } from "./support.js";
@@ -77,6 +77,13 @@ test("a zip archive is refused if a file in it is altered, or claims to be huge"
   huge.writeUInt32LE(2 ** 31, huge.indexOf("PK\x01\x02") + 24);
   expect(await refusal(parseRecord(altered))).toContain("checksum");
   expect(await refusal(parseRecord(huge))).toContain("over the limit");
+});
+
+test("a workbook with a stray cell in its far corner is refused before it fills the memory", async () => {
+  const files = unzipSync(fixture("table.xlsx"));
+  const sheet = "xl/worksheets/sheet2.xml";
+  files[sheet] = Buffer.from(Buffer.from(files[sheet]).toString().replace('r="E16"', 'r="XFD1048576"'));
+  expect(await refusal(parseRecord(zipSync(files)))).toContain("row 1048576 and column 16384");
 });
 
 describe("UFF", () => {

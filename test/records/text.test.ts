@@ -192,6 +192,7 @@ describe("missing values", () => {
     ["a short line", afterRow(2, "1,2"), 2, "Line 4 is malformed, as it has 2 cells"],
     ["a long line", afterRow(2, "1,2,3,4"), 2, "Line 4 is malformed, as it has 4 cells"],
     ["a line of words", afterRow(2, "link down"), 2, "Line 4 is malformed"],
+    ["a row behind a comment mark", afterRow(2, "#1,2,3"), 2, "Line 4 is malformed"],
     ["a stray quote", afterRow(2, '"1,2,3'), 2, "Line 4 is malformed"],
     ["a last line that is cut short", `${csv}1,2`, 4, "Line 6 is malformed"],
     ["broken JSON", jsonLines(objects).replace("\n", '\n{"flow":"1\n'), 1, "Line 2 is malformed"],

@@ -87,6 +87,7 @@ describe("elapsed time and counters", () => {
     ["a rising level", undefined, (i) => 0.01 * i + 0.002 * Math.sin(i * i)],
     ["a ramp from an offset", undefined, (i) => 3.7 + i / 10],
     ["a ramp that levels off after the first rows", undefined, (i) => Math.min(i, 400) / 10],
+    ["a surface temperature", "T_s", (i) => 20 + i / 10],
     ["a speed", "n", (i) => 1500 + 2 * i],
     ["a duration", "cycle time", (i) => 30 + Math.sin(i)],
     ["a step input", "step", (i) => (i > 9 ? 1 : 0)],

@@ -105,7 +105,7 @@ async function stream(setup: Setup): Promise<boolean> {
 export async function run(monitorPath: string, recordPath: string, given: RunFlags): Promise<void> {
   const flags = { ...given, output: given.output === "-" ? undefined : given.output };
   checkReadOptions(recordOptions(flags));
-  await checkOutputs([flags.output, flags.state], [monitorPath, recordPath]);
+  await checkOutputs([flags.output ?? "/dev/stdout", flags.state], [monitorPath, recordPath]);
   const stored = parseJson(await readBytes(monitorPath), monitorPath, "a monitor");
   const stepper = await Stepper.create(parseMonitorFile(stored, monitorPath), monitorPath);
   const state = flags.state === undefined ? undefined : await StateFile.open(flags.state, stepper);

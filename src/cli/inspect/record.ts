@@ -13,26 +13,45 @@ export interface Inspection {
 /** Channels that are listed for a person; `--json` has them all. */
 const LISTED = 100;
 
-function describeChannel(record: SignalRecord, j: number) {
-  const known = record.columns[j].filter((value) => !Number.isNaN(value));
+interface ChannelFacts {
+  name: string;
+  column: number;
+  unit?: string;
+  mean: number;
+  sd: number;
+  min: number;
+  max: number;
+  missing: number;
+}
+
+function describeChannel(record: SignalRecord, j: number): ChannelFacts {
+  const [column, known] = [record.columns[j], new Float64Array(record.rows)];
+  let [count, min, max] = [0, Infinity, -Infinity];
+  for (let i = 0; i < column.length; i++) {
+    if (Number.isNaN(column[i])) continue;
+    known[count++] = column[i];
+    min = Math.min(min, column[i]);
+    max = Math.max(max, column[i]);
+  }
+  const values = known.subarray(0, count);
   return {
     name: record.names[j],
     column: record.positions[j],
     unit: record.units?.[j] || undefined,
-    mean: mean(known),
-    sd: Math.sqrt(variance(known)),
-    min: known.reduce((a, b) => Math.min(a, b)),
-    max: known.reduce((a, b) => Math.max(a, b)),
-    missing: record.rows - known.length,
+    mean: mean(values),
+    sd: Math.sqrt(variance(values)),
+    min,
+    max,
+    missing: record.rows - count,
   };
 }
 
-function stampAt({ kind, values }: TimeAxis, row: number): string | number | undefined {
+function stampAt({ kind, values }: TimeAxis, row: number): string | number {
   const date = new Date(Math.round(1000 * values[row]));
   return kind === "date" && !Number.isNaN(date.getTime()) ? date.toISOString().replace(/(\.000)?Z$/, "") : values[row];
 }
 
-function describeTime(time: TimeAxis) {
+function describeTime(time: TimeAxis): Record<"name" | "kind" | "start" | "end", string | number> {
   const isKnown = (value: number): boolean => !Number.isNaN(value);
   const [first, last] = [time.values.findIndex(isKnown), time.values.findLastIndex(isKnown)];
   return { name: time.name, kind: time.kind, start: stampAt(time, first), end: stampAt(time, last) };

@@ -1,15 +1,41 @@
 import readWorkbook from "read-excel-file/universal";
 import { InputError } from "../../core/errors.js";
 import { listed, suggestion } from "../../core/text.js";
-import { damaged } from "../bytes.js";
+import { chunksOf, damaged } from "../bytes.js";
 import { matchesOf } from "../names.js";
 import type { Reading, Table } from "../table.js";
 import { isValue } from "../text/cells.js";
+import { decodeText } from "../text/encoding.js";
 import { openCells } from "../text/open.js";
 
 /** A time of day, or a duration, is stored as a date counted from here. */
 const DAY_ZERO = Date.UTC(1899, 11, 30);
+const MOST_CELLS = 10e6;
 const YEAR = 365 * 86_400_000;
+
+/** Sheets are unpacked to full rectangles of text, so one stray cell far away could take all the memory there is. */
+function checkExtents(files: ReadonlyMap<string, Uint8Array>, source: string): void {
+  let cells = 0;
+  for (const [name, bytes] of files) {
+    if (!name.endsWith(".xml")) continue;
+    let [rows, columns] = [0, 1];
+    for (const chunk of chunksOf(bytes)) {
+      for (const [, letters, row] of decodeText(chunk).matchAll(/\sr=["']([A-Z]*)(\d+)["']/g)) {
+        rows = Math.max(rows, Number(row));
+        columns = Math.max(
+          columns,
+          [...letters].reduce((number, letter) => 26 * number + letter.charCodeAt(0) - 64, 0),
+        );
+      }
+    }
+    cells += rows * columns;
+    if (cells <= MOST_CELLS) continue;
+    throw new InputError(
+      `${source} has a sheet that reaches row ${rows} and column ${columns}, and the limit for a workbook is ` +
+        `${MOST_CELLS / 1e6} million cells. Delete any stray cells outside the table, or save it as CSV.`,
+    );
+  }
+}
 
 function dateText(date: Date): string {
   if (Number.isNaN(date.getTime())) return "NaN";
@@ -32,8 +58,13 @@ function textOf(cell: unknown): string {
 }
 
 /** The one sheet that holds a table, or the one that `variable` names. Cells are read as a text table's would be. */
-export async function openWorkbook(bytes: Uint8Array<ArrayBuffer>, reading: Reading): Promise<Table> {
+export async function openWorkbook(
+  bytes: Uint8Array<ArrayBuffer>,
+  files: ReadonlyMap<string, Uint8Array>,
+  reading: Reading,
+): Promise<Table> {
   const { source, remarks, variable } = reading;
+  checkExtents(files, source);
   const workbook = await readWorkbook(bytes.buffer).catch((error) => Promise.reject(damaged(source, error)));
   const sheets = workbook.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(textOf)) }));
   const names = sheets.map(({ name }) => name);

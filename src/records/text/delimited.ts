@@ -166,7 +166,11 @@ export class DelimitedTable implements Table {
       if (this.cells >= layout.fewestCells) this.emptyLine ||= lines.number;
       return false;
     }
-    if (COMMENT.test(text)) return false;
+    if (COMMENT.test(text)) {
+      const isFullRow = this.cells === this.headings.length && this.numbers >= Math.max(1, this.cells - 1);
+      if (isFullRow) this.lose("it is a row behind a comment mark");
+      return false;
+    }
     if (layout.preamble.some((line) => line.text.trim() === text.trim())) {
       remarks.warnOften("repeated headers", () => `Line ${lines.number} repeats the header and is passed over.`);
       return false;
@@ -181,11 +185,13 @@ export class DelimitedTable implements Table {
     if (this.numbers > 0) return true;
     const cells = splitCells(lines.bytes.subarray(lines.start, lines.end), layout.separator);
     if (cells.some((cell) => isValue(cell) || (cell !== "" && isMissing(cell)))) return true;
-    if (!this.isHeader(cells)) {
-      this.malformed.report(lines, "it holds no number", "Between rows it counts as a missing sample.");
-      this.lost++;
-    }
+    if (!this.isHeader(cells)) this.lose("it holds no number");
     return false;
+  }
+
+  private lose(cause: string): void {
+    this.malformed.report(this.lines, cause, "Between rows it counts as a missing sample.");
+    this.lost++;
   }
 
   /** A header further down, as in files joined end to end, is harmless only if it keeps the columns in their places. */

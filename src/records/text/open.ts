@@ -59,11 +59,12 @@ async function readPreview(lines: Lines, { live, header = 0 }: Reading): Promise
   return preview;
 }
 
-function isJsonLines(preview: readonly Line[], source: string): boolean {
+function isJsonLines(preview: readonly Line[], { source, live }: Reading): boolean {
   const content = preview.filter(({ text }) => !isBlank(text) && !COMMENT.test(text));
   const first = content[0]?.text.trim() ?? "";
   const rows = content.filter(({ text }) => jsonRow(text)).length;
-  const oneDocument = /^\[\s*[[{]|^\{\s*"[^"]*"\s*:\s*\[[^\]]{400}/.test(first) || first === "{";
+  const columnLists = !live && content.length === 1 && /^\{\s*"[^"]*"\s*:\s*\[/.test(first);
+  const oneDocument = first === "{" || /^\[\s*[[{]/.test(first) || columnLists;
   if (oneDocument || (first === "[" && rows < content.length - 2) || /"format"\s*:\s*"faultcone-/.test(first)) {
     throw new InputError(
       `${source} is one JSON document, not a record. A record in JSON has one sample on each line; ` +
@@ -126,6 +127,6 @@ export async function openText(input: ByteSource, reading: Reading): Promise<Tab
   const lines = new Lines(input, reading);
   const preview = await readPreview(lines, reading);
   lines.rewind();
-  if (isJsonLines(preview, reading.source)) return new JsonLinesTable(lines, preview, reading);
+  if (isJsonLines(preview, reading)) return new JsonLinesTable(lines, preview, reading);
   return new DelimitedTable(lines, findLayout(preview, reading), reading);
 }

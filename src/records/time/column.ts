@@ -23,7 +23,9 @@ export interface TimeColumn {
 
 const TIME_NAME =
   /^((date|elapsed|rel(ative)?|abs(olute)?|unix|epoch|utc|local|sample|log|sim(ulation)?) ?)?(time( ?stamp)?|date|epoch|utc|zeit(stempel)?|uhrzeit|datum|tiempo|fecha|heure|horodatage|tijd|czas|время|дата|时间|時間|時刻|日時|시간)( ?(utc|local|zeit))?$/;
-const LIKELY_TIME_NAME = /^(t|ts|temps|tempo|tid|elapsed|x value|)$|\btime\b/;
+const LIKELY_TIME_NAME = /^(t|ts|temps|tempo|tid|elapsed|x value)$|\btime\b/;
+/** No name, or one like T, N, Ts and h, which are as often a temperature, a speed or a level. */
+const UNTELLING_NAME = /^([A-Zdhs]|T_?[a-z]|)$/;
 const COUNTER_NAME =
   /^(k|n|i|#|id|idx|index|no|nr|row|scan|step|tick|seq|sequence|record|frame|count|counter|sample|samples|unnamed: 0)( (no|nr|number|index|id))?$/;
 const UNITS: readonly (readonly [RegExp, number, string])[] = [
@@ -81,49 +83,71 @@ function dateScale(first: number, step: number, name: string, unitGiven: boolean
   return { kind: "date", toSeconds: (value) => Math.round((value - serial[0]) * DAY * 1000) / 1000, form: serial[1] };
 }
 
-/** A column of numbers as time, if it is. `chosen` skips the tests. */
-function numericTime(table: Table, column: number, chosen: boolean, reading: Reading): TimeColumn | undefined {
+/** What the first values of a column show. */
+interface Trend {
+  first: number;
+  step: number;
+  /** There are enough steps to go by. */
+  shown: boolean;
+  /** The share of the steps within a tolerance of the usual one. */
+  within: (tolerance: number) => number;
+  /** It goes up by exactly 1. */
+  counts: boolean;
+  rises: boolean;
+}
+
+function trendOf(table: Table, column: number): Trend | undefined {
   const values = table.preview.map((row) => (typeof row[column] === "number" ? row[column] : NaN));
   const first = values.find((value) => !Number.isNaN(value));
   if (first === undefined) return undefined;
-  const heading = table.headings[column].trim();
-  const { name, unit } = parseHeading(heading, table.units?.[column]);
   const steps = stepsOf(values);
-  const step = usualStep(steps);
-  const shown = steps.length >= ENOUGH_STEPS;
+  const [step, shown] = [usualStep(steps), steps.length >= ENOUGH_STEPS];
+  const within = (tolerance: number): number => shareNear(steps, step, tolerance);
   const counts = Number.isInteger(first) && (steps.length === 0 || shareNear(steps, 1, 0) >= 0.9);
-  const steady = shown ? shareNear(steps, step, 0.6) >= 0.8 : steps.every((other) => other > 0);
-  const date = dateScale(first, step, name, unit !== undefined);
+  return { first, step, shown, within, counts, rises: shown ? within(0.6) >= 0.8 : steps.every((other) => other > 0) };
+}
 
-  // T, N, K and I are also temperature, speed, gain and current, so they are held to the test for no name at all.
-  const anonymous = heading === "" || /^[A-Z]$/.test(heading);
-  const even = column === 0 && shown && shareNear(steps, step, 0.03) >= 0.95;
-  const fromStart = first === 0 || Math.abs(first - step) < 0.03 * step;
-  const counter =
-    counts &&
-    (anonymous
-      ? even || (heading === "" && column === 0 && table.headings.some((other) => other !== ""))
-      : COUNTER_NAME.test(name));
-  const named = chosen || (TIME_NAME.test(name) && (!name.includes(" ") || steady || date !== undefined));
-  const likely = anonymous
-    ? (even && fromStart) || (column === 0 && shown && steady && date !== undefined)
-    : steady && LIKELY_TIME_NAME.test(name) && (name !== "" || (unit !== undefined && heading.length > 1));
-  if (!named && !likely && !counter) {
-    if (anonymous && column === 0 && shown && shareNear(steps, step, 0.6) >= 0.95 && !reading.signals) {
-      reading.remarks.warn(
-        `Column 1 rises by about ${brief(step)} a row and is kept as a channel. If it is time, use --time 1.`,
-      );
-    }
-    return undefined;
+/**
+ * With no name to go by, only the first column can be time: if it counts, holds dates, or goes in equal steps from
+ * zero. Any other ramp stays a channel.
+ */
+function isUnnamedTime(trend: Trend, isDate: boolean, { signals, remarks }: Reading): boolean {
+  const { first, step, shown, within, counts, rises } = trend;
+  if (!shown) return false;
+  const fromZero = first === 0 || Math.abs(first - step) < 0.03 * step;
+  if ((within(0.03) >= 0.95 && (counts || fromZero)) || (rises && isDate)) return true;
+  if (within(0.6) >= 0.95 && !signals) {
+    remarks.warn(`Column 1 rises by about ${brief(step)} a row and is kept as a channel. If it is time, use --time 1.`);
   }
+  return false;
+}
+
+/** A column of numbers as time, if it is. `chosen` skips the tests. */
+function numericTime(table: Table, column: number, chosen: boolean, reading: Reading): TimeColumn | undefined {
+  const trend = trendOf(table, column);
+  if (!trend) return undefined;
+  const [heading, givenUnit] = [table.headings[column].trim(), table.units?.[column]];
+  const { name, unit } = parseHeading(heading, givenUnit);
+  const date = dateScale(trend.first, trend.step, name, unit !== undefined);
+  const named = TIME_NAME.test(name);
+  const certain = chosen || (named && (!name.includes(" ") || trend.rises || date !== undefined));
+
+  const isIndex = heading === "" && column === 0 && trend.counts && table.headings.some((other) => other !== "");
+  const likely = (): boolean => {
+    if (givenUnit && !unit) return false;
+    if (UNTELLING_NAME.test(heading))
+      return isIndex || (column === 0 && isUnnamedTime(trend, date !== undefined, reading));
+    if (COUNTER_NAME.test(name)) return trend.counts;
+    return trend.rises && (name === "" ? unit !== undefined : LIKELY_TIME_NAME.test(name));
+  };
+  if (!certain && !likely()) return undefined;
+
   const [, size, form] = unit ?? UNITS[0];
-  const isCounter = !unit && (counter ? !TIME_NAME.test(name) : COUNTER_NAME.test(name));
-  const scale: Scale =
-    date ??
-    (isCounter
-      ? { kind: "counter", toSeconds: (value) => value, form: "a counter" }
-      : { kind: "seconds", toSeconds: (value) => value * size, form });
-  return { columns: [column], guessed: !named, ...scale };
+  const isCounter = !unit && (COUNTER_NAME.test(name) || (heading === "" && trend.counts));
+  const scale: Scale = isCounter
+    ? { kind: "counter", toSeconds: (value) => value, form: "a counter" }
+    : { kind: "seconds", toSeconds: (value) => value * size, form };
+  return { columns: [column], guessed: !certain, ...(date ?? scale) };
 }
 
 function mostly(table: Table, column: number, test: (text: string) => boolean): boolean {

@@ -20,6 +20,7 @@ const MONTHS = [
 
 const CLOCK =
   /(?:^|[\sT_,-])(\d{1,4}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?\s*([ap]\.?m\.?)?\s*(?:Z|(?:UTC|GMT)?\s*([-+])(\d\d):?(\d\d)?|[A-Z]{2,5})?$/i;
+const AROUND_SECONDS = /^([^:]{1,40}:\d\d:)(\d\d(?:\.\d+)?)([^\d.,:].*|)$/;
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)[T_ -]?(\d\d)(\d\d)(\d\d(?:\.\d+)?)Z?$/;
 const YEAR_FIRST = /^(\d{4})[-/.年] ?(\d\d?|\p{L}{3,9})[-/.月] ?(\d\d?)[日.]?$/u;
 const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
@@ -98,6 +99,8 @@ export class StampReader {
   revised = false;
   private date: string | undefined;
   private start = 0;
+  /** Most stamps differ from the one before only in their seconds, and then only those are read. */
+  private minute: { before: string; after: string; length: number; start: number } | undefined;
 
   /** `order` is 0 for the day first, 1 for the month first. */
   private constructor(
@@ -119,6 +122,20 @@ export class StampReader {
 
   /** Seconds since 1970, or since the first midnight; NaN if the text is not a stamp. Does not move `previous` on. */
   read(text: string): number {
+    const { minute } = this;
+    if (minute && text.length === minute.length && text.startsWith(minute.before) && text.endsWith(minute.after)) {
+      const second = Number(text.slice(minute.before.length, text.length - minute.after.length));
+      if (second > 0 && second < 60) return minute.start + second;
+    }
+    const time = this.readInFull(text);
+    const parts = AROUND_SECONDS.exec(text);
+    this.minute = parts
+      ? { before: parts[1], after: parts[3], length: text.length, start: Math.round(time - Number(parts[2])) }
+      : undefined;
+    return time;
+  }
+
+  private readInFull(text: string): number {
     const { date, seconds } = splitStamp(text);
     if (date === "") {
       const behind = this.previous - seconds;
