@@ -93,7 +93,7 @@ function calibratedSummary(part: Part, factor: number, count: number, settings: 
   const isBound = part.gains.kind !== "varx";
   if (isBound && factor === 1) return joinSummaries(part.summary, { figures });
   const text =
-    `${brief(factor * part.threshold)} for ${percent(settings.falseAlarmRate)} false alarms: ${brief(factor, 3)} × theory, ` +
+    `${brief(factor * part.threshold)} for ${percent(settings.falseAlarmRate)} false alarms: ${factor.toFixed(2)} × theory, ` +
     `after ${counted(count, "decision")} on ${settings.validate ? "the validation record" : "held-out data"}`;
   const facts = part.summary.facts.map((fact) => (fact.label === "Threshold" ? { ...fact, text } : fact));
   const caveat =

@@ -97,7 +97,7 @@ export async function designCalibratedEstimator(learning: Learning, settings: Se
   const typical = bars.map((values, j) => median(values) * calibration[j] * units[j]);
   const facts = faults.map((name, j) => ({
     label: "Error bar",
-    text: `${name}: typically ±${brief(typical[j], 2)} (1 sd), which is ${brief(calibration[j], 2)} × theory after ${bars[j].length} held-out estimates`,
+    text: `${name}: typically ±${brief(typical[j], 2)} (1 sd), which is ${calibration[j].toFixed(2)} × theory after ${bars[j].length} held-out estimates`,
   }));
   const uncalibrated =
     "The healthy record is too short to calibrate the error bars, so they may be too narrow. Use a longer one, or a shorter --horizon.";
