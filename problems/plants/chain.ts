@@ -8,8 +8,8 @@ const MASSES = [0, 1, 2, 3, 4];
 const SENSORS = [1, 3, 5];
 const STIFFNESS = 1000;
 /** Standard deviation of each sensor's noise, in metres: about 5% of the first mass's motion. */
-const NOISE = 1e-4;
-export const SAMPLE_RATE = 50;
+const NOISE = 2e-4;
+const SAMPLE_RATE = 50;
 
 const grid = (entry: (i: number, j: number) => number): number[][] => MASSES.map((i) => MASSES.map((j) => entry(i, j)));
 
@@ -33,10 +33,19 @@ export interface Conditions {
   losses?: number[];
   /** Standard deviation of the force on each mass, in newtons. Default: 1 on each. */
   forces?: number[];
+  /** A factor on each force at each sample, for forces that vary in time. */
+  gusts?: (sample: number, mass: number) => number;
+}
+
+/** A row of forces per sample. The white noise is the excitation of a plant that does nothing with it. */
+function gustyForces(samples: number, seed: number, gusts: NonNullable<Conditions["gusts"]>): number[][] {
+  const idle = { A: 0, B: [MASSES.map(() => 0)], C: 1, Q: 1, R: 1 };
+  const { columns } = simulate(idle, { samples, seed: seed + 2 ** 32, excitation: 1 });
+  return Array.from({ length: samples }, (_, k) => MASSES.map((i) => gusts(k, i) * columns[i][k]));
 }
 
 export function shakeChain(samples: number, seed: number, conditions: Conditions = {}): SignalRecord {
-  const { losses = [], forces = MASSES.map(() => 1) } = conditions;
+  const { losses = [], forces = MASSES.map(() => 1), gusts } = conditions;
   const K = stiffnessMatrix(losses);
   const [zero, identity] = [grid(() => 0), grid((i, j) => Number(i === j))];
   const plant = {
@@ -49,5 +58,7 @@ export function shakeChain(samples: number, seed: number, conditions: Conditions
     Q: forces.map((force) => force ** 2),
     R: NOISE ** 2,
   };
-  return simulate(plant, { samples, seed });
+  if (!gusts) return simulate(plant, { samples, seed });
+  const input = gustyForces(samples, seed, (k, i) => forces[i] * gusts(k, i));
+  return simulate({ ...plant, B: plant.F, Q: 0 }, { seed, input });
 }

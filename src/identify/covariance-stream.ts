@@ -1,5 +1,5 @@
-import { Matrix, slice, tabulate } from "../linalg/matrix.js";
-import { createWorkspace, type Workspace } from "../linalg/workspace.js";
+import { flatten, type Matrix, slice, tabulate, unflatten } from "../linalg/matrix.js";
+import { borrowWorkspace, createWorkspace, type Workspace } from "../linalg/workspace.js";
 
 /** Covariances of a past Y⁻ and the future Y⁺ that follows it, each `lags` samples stacked oldest first. */
 export interface Covariances {
@@ -13,8 +13,8 @@ export interface Covariances {
   future: Matrix;
   /** E Y⁺Y⁻ᵀ: the Hankel matrix, Basseville et al. (1997) eq. (32), from lag 1 and with its block columns reversed. */
   hankel: Matrix;
-  /** What each stretch of time adds to `hankel`. Their scatter gives every error bar. */
-  segments: Matrix[];
+  /** What each stretch of time adds to `hankel`, row by row. Their scatter gives every error bar. */
+  segments: Float64Array[];
   /** The windows in each of those stretches. */
   segmentCounts: number[];
 }
@@ -90,15 +90,19 @@ export class CovarianceStream {
     const mean = new Float64Array(2 * rows);
     if (centred) for (let i = 0; i < used * 2 * rows; i++) mean[i % (2 * rows)] += sums[i] / count;
 
-    const segments = segmentCounts.map((n, s) =>
-      tabulate(rows, rows, (i, j) => {
-        const [ahead, behind] = [sums[(2 * s + 1) * rows + i], sums[2 * s * rows + j]];
-        const offset = (ahead - n * mean[rows + i]) * mean[j] + mean[rows + i] * behind;
-        return (this.hankels[(s * rows + i) * rows + j] - offset) / count;
-      }),
-    );
-    const hankel = new Matrix(rows, rows);
-    for (const segment of segments) hankel.add(segment);
+    const total = new Float64Array(rows ** 2);
+    const segments = segmentCounts.map((n, s) => {
+      const segment = this.hankels.slice(s * rows ** 2, (s + 1) * rows ** 2);
+      for (let i = 0, at = 0; i < rows; i++) {
+        const ahead = sums[(2 * s + 1) * rows + i] - n * mean[rows + i];
+        for (let j = 0; j < rows; j++, at++) {
+          segment[at] = (segment[at] - ahead * mean[j] - mean[rows + i] * sums[2 * s * rows + j]) / count;
+          total[at] += segment[at];
+        }
+      }
+      return segment;
+    });
+    const hankel = unflatten(rows, rows, total);
     const symmetric = (lower: Float64Array, from: number): Matrix =>
       tabulate(rows, rows, (i, j) => {
         return lower[Math.max(i, j) * rows + Math.min(i, j)] / count - mean[from + i] * mean[from + j];
@@ -173,6 +177,28 @@ export function withLags(covariances: Covariances, lags: number): Covariances {
     past: part(covariances.past, skip, skip),
     future: part(covariances.future, 0, 0),
     hankel: part(covariances.hankel, 0, skip),
-    segments: covariances.segments.map((segment) => part(segment, 0, skip)),
+    segments: covariances.segments.map((segment) => {
+      const cut = new Float64Array(rows ** 2);
+      for (let i = 0; i < rows; i++)
+        cut.set(segment.subarray(i * (rows + skip) + skip, (i + 1) * (rows + skip)), i * rows);
+      return cut;
+    }),
   };
+}
+
+/** left·(each segment)·right. Row s of the result holds that product for segment s, row by row. */
+export function projectSegments({ segments }: Covariances, left: Matrix, right: Matrix): Matrix {
+  const [m, n, rows] = [left.rows, right.columns, right.rows];
+  const sizes = { a: m * rows, segment: rows ** 2, b: n * rows, half: n * rows, result: segments.length * m * n };
+  const { kernels, a, segment, b, half, result } = borrowWorkspace(sizes);
+  flatten(left, a);
+  flatten(right.transpose(), b);
+  for (const [s, entries] of segments.entries()) {
+    segment.set(entries);
+    half.fill(0);
+    kernels.multiplyTransposed(n, rows, rows, 1, b.byteOffset, rows, segment.byteOffset, rows, half.byteOffset, rows);
+    const product = result.byteOffset + 8 * s * m * n;
+    kernels.multiplyTransposed(m, n, rows, 1, a.byteOffset, rows, half.byteOffset, rows, product, n);
+  }
+  return unflatten(segments.length, m * n, result);
 }

@@ -4,7 +4,7 @@ import { solveLower, solveUpper, whitener } from "../linalg/cholesky.js";
 import { identity, Matrix, sideBySide, slice, stacked, tabulate } from "../linalg/matrix.js";
 import { multiply, multiplyTransposed } from "../linalg/products.js";
 import { pseudoInverse, type Svd, scaleColumns, svd } from "../linalg/spectral.js";
-import type { Covariances } from "./covariance-stream.js";
+import { type Covariances, projectSegments } from "./covariance-stream.js";
 
 /** Canonical variates (27), balanced realisation, or instrumental variables (80). */
 export const WEIGHTINGS = ["cva", "br", "iv"] as const;
@@ -141,14 +141,10 @@ export function noiseLevel(channels: number, lags: number, count: number): numbe
 
 /** `noiseLevel` for this record. Noise whose level varies counts as fewer windows, by as much as the segments scatter. */
 export function noiseCorrelation({ covariances, W1, W2 }: WeightedHankel): number {
-  const { channels, lags, count, segments } = covariances;
+  const { channels, lags, count } = covariances;
   // The last rows of a triangular whitener are prediction errors, which are white whatever the modes are.
   const last = (W: Matrix): Matrix => slice(W, W.rows - channels, 0, channels, W.columns);
-  const [ahead, behind] = [last(W1), last(W2)];
-  const scatter = segments.reduce(
-    (sum, part) => sum + multiplyTransposed(multiply(ahead, part), behind).norm() ** 2,
-    0,
-  );
+  const scatter = projectSegments(covariances, last(W1), last(W2).transpose()).norm() ** 2;
   return noiseLevel(channels, lags, Math.min(count, channels ** 2 / scatter));
 }
 

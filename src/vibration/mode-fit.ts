@@ -1,8 +1,8 @@
 /** One mode at a time: where it lies in an identified subspace, and how well that is known. */
-import type { Covariances } from "../identify/covariance-stream.js";
+import { type Covariances, projectSegments } from "../identify/covariance-stream.js";
 import type { Subspace, WeightedHankel } from "../identify/subspace.js";
 import { solveLower, solveUpper, tryCholesky } from "../linalg/cholesky.js";
-import { flatten, type Matrix, sideBySide, slice, tabulate } from "../linalg/matrix.js";
+import { flatten, type Matrix, sideBySide, slice, stacked, tabulate } from "../linalg/matrix.js";
 import { apply, dot, gram, multiply, multiplyTransposed } from "../linalg/products.js";
 import { modalColumn, moved, normalised, type Pole, realForm, sensorsByMotion } from "./mode.js";
 
@@ -65,7 +65,8 @@ export function linearised(
  * With little noise that ratio is near 1 except in a narrow well, so the numerator alone leads the way there.
  * To stop with it would favour a short o, which overstates the damping.
  */
-export function refined(subspace: Subspace, start: Pole, sensors = sensorsByMotion(start)): Fit | undefined {
+export function refined(subspace: Subspace, start: Pole): Fit | undefined {
+  const sensors = sensorsByMotion(start);
   const lags = subspace.metric.rows / sensors.length;
   let [pole, relative] = [start, false];
   for (let count = 0; count < MOST_STEPS; count++) {
@@ -109,22 +110,16 @@ const MOST_LEVERAGE = 0.9;
 export function scatterOf(covariances: Covariances, subspace: Subspace, fit: Fit): Scatter {
   const { segments, count, lags } = covariances;
   const instrument = multiply(subspace.dual, fit.o);
-  const [real, imaginary] = [instrument.getColumn(0), instrument.getColumn(1)];
-  const parts = segments.map((segment) => [apply(segment, real), apply(segment, imaginary)]);
-  const reader = multiply(subspace.metric.transpose(), multiply(subspace.metric, fit.o));
-  const energies = parts.map(([x, y]) => dot(reader.getColumn(0), x) + dot(reader.getColumn(1), y));
+  const reader = multiply(multiply(subspace.metric, fit.o).transpose(), subspace.metric);
+  const parts = projectSegments(covariances, stacked([reader, subspace.kernel]), instrument);
+  // Re(oᴴ·W₁ᵀW₁·segment·dual·o) is the trace of the first 2×2 block.
+  const energies = segments.map((_, s) => parts.get(s, 0) + parts.get(s, 3));
   const total = energies.reduce((sum, energy) => sum + energy);
   const leverages = energies.map((energy) => energy / total);
 
   const overlap = 1 + (lags * segments.length) / (3 * count);
-  const residuals = multiply(
-    subspace.kernel,
-    tabulate(fit.o.rows, 2 * parts.length, (i, j) => parts[j >> 1][j & 1][i]),
-  );
-  const errors = tabulate(parts.length, 2 * residuals.rows, (s, i) => {
-    const hidden = Math.min(MOST_LEVERAGE, Math.max(0, leverages[s]));
-    return residuals.get(i >> 1, 2 * s + (i & 1)) * Math.sqrt(overlap / (1 - hidden));
-  });
+  const factors = leverages.map((h) => Math.sqrt(overlap / (1 - Math.min(MOST_LEVERAGE, Math.max(0, h)))));
+  const errors = tabulate(parts.rows, parts.columns - 4, (s, i) => factors[s] * parts.get(s, 4 + i));
   return { influence: multiplyTransposed(fit.gain, errors), degrees: Math.max(1, 1 / dot(leverages, leverages) - 1) };
 }
 

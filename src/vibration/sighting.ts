@@ -22,7 +22,7 @@ export type KnownMode = Pole & { sensors?: readonly number[] };
 /** A mode must be this far above the noise, since nearer to it first-order error bars are too small. */
 const MARGIN = 1.25;
 /** A pole may be a known mode if its frequency is within the first share of it, or its `distance` below the second. */
-const [IN_PLACE, FARTHEST] = [0.02, 0.2];
+const [IN_PLACE, FARTHEST] = [0.02, 0.3];
 /** A smaller common change of frequency cannot carry one mode to another's place. */
 const LEAST_SHIFT = 0.002;
 const MOST_DAMPING = 0.3;
@@ -34,8 +34,9 @@ export function correlationNeeded(noise: number): number {
 
 const shiftOf = (from: Pole, to: Pole): number => Math.log(to.omega / from.omega);
 
+/** Concave in the frequency, so that it settles close calls while the shape settles large moves. */
 function distance(a: Pole, b: Pole): number {
-  return Math.abs(shiftOf(a, b)) + 1 - mac(a, b);
+  return Math.sqrt(Math.abs(shiftOf(a, b))) / 2 + 1 - mac(a, b);
 }
 
 /** Modes so alike that, where only one pole is found, it may be either or a blend of both. */

@@ -68,7 +68,9 @@ export function designTextbookTest(
   const kappa = residualOf(form, hankel);
   const zetas = segments.map((segment, s) => {
     const n = segmentCounts[s];
-    return residualOf(form, segment).map((value, i) => (value * count - n * kappa[i]) / Math.sqrt(n));
+    return residualOf(form, unflatten(hankel.rows, hankel.rows, segment)).map(
+      (value, i) => (value * count - n * kappa[i]) / Math.sqrt(n),
+    );
   });
   const W = whitener(gram(new Matrix(zetas).transpose()).div(segments.length - 1), "The residual's covariance");
   const whitened = multiplyTransposed(jacobianOf(form, modes, hankel, lags), W);
