@@ -1,1 +1,7 @@
-export {};
+export {
+  designHorizonEstimator,
+  type Estimability,
+  estimability,
+  type HorizonEstimator,
+  type HorizonOptions,
+} from "../monitor/horizon/standalone.js";

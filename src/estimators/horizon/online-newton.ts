@@ -2,15 +2,17 @@ import { diagonalize } from "../../linalg/jacobi.js";
 import { flatten, type Matrix, tabulate } from "../../linalg/matrix.js";
 import { createWorkspace, type Workspace } from "../../linalg/workspace.js";
 import type { FaultBias } from "./error-model.js";
+import { MultiplierAlgebra, mix } from "./multiplier-algebra.js";
 import { inRunningOrder, paperIndex } from "./residual-window.js";
 
 /** The error left in the multiplier, relative to itself. The gain's is smaller. */
-const TOLERANCE = 1e-8;
+const TOLERANCE = 1e-7;
+/** Steps that stop shrinking below this size are rounding, which grows as γ_f² nears its least value. */
+const ROUNDING = 1e-5;
 /** A change of the multiplier, relative to itself, up to which the factors are kept. */
 const NEAR = 0.15;
-/** The share of itself by which the multiplier may fall in one step. */
-const STEEPEST_FALL = 0.8;
-const MOST_FACTORINGS = 40;
+/** One is usual. A spike of thousands of standard deviations takes dozens, which is still far quicker than SCS. */
+const MOST_FACTORINGS = 200;
 
 type Large = "Pi" | "factors" | "S" | "centre" | "G0" | "G" | "D" | "DPi" | "W" | "Y";
 type Small = "room" | "M" | "Lambda" | "U" | "Phi" | "change" | "pull" | "hessian" | "step" | "scratch" | "scales";
@@ -28,6 +30,7 @@ export class OnlineNewton {
   /** Λ, which carries the warm start from sample to sample. */
   readonly multiplier: Float64Array;
   private readonly memory: Workspace<Large | Small>;
+  private readonly algebra: MultiplierAlgebra;
   private readonly faults: number;
   /** Columns of a gain, and free entries of Λ. */
   private readonly n: number;
@@ -51,22 +54,24 @@ export class OnlineNewton {
     inRunningOrder(rows, horizon, this.memory.Pi);
     inRunningOrder(G0, horizon, this.memory.centre);
     flatten(room, this.memory.room);
+    this.algebra = new MultiplierAlgebra(f);
     this.multiplier = new Float64Array(square);
   }
 
   /** Writes the optimal gain for this S, in running order. Returns false, and writes no gain, if Newton's method fails. */
   solve(S: Float64Array, gain: Float64Array): boolean {
-    const { Lambda, U, G } = this.memory;
+    const { Lambda, U, G, change, Phi, M } = this.memory;
     this.memory.S.set(S);
     for (let round = 0; round < MOST_FACTORINGS; round++) {
       if (!this.factor()) return false;
       const size = this.newtonStep();
       if (!Number.isFinite(size)) return false;
       const converged = size <= NEAR && this.converge(size);
-      if (size > NEAR) this.dampedStep();
-      this.turn(U, Lambda, this.multiplier, true);
+      if (size > NEAR) this.algebra.distantStep(Lambda, change, Phi, M);
+      this.multiplier.set(Lambda);
+      this.algebra.turn(U, this.multiplier, true);
       if (!converged) continue;
-      this.mix(U, G, gain, true);
+      mix(this.faults, U, G, gain, true);
       return true;
     }
     return false;
@@ -78,8 +83,9 @@ export class OnlineNewton {
     const { faults: f, n, horizon: L } = this;
     Lambda.set(this.multiplier);
     diagonalize(f, Lambda, U);
-    this.mix(U, centre, G0, false);
-    this.turn(U, room, M, false);
+    mix(f, U, centre, G0, false);
+    M.set(room);
+    this.algebra.turn(U, M, false);
     for (let i = 0; i < f; i++) {
       scales[i] = Lambda[i * f + i];
       factors.set(Pi, i * n * n);
@@ -118,7 +124,7 @@ export class OnlineNewton {
       this.measure();
       this.imbalance();
       const next = this.newtonStep();
-      if (!(next <= size / 2 || next <= TOLERANCE)) return false;
+      if (!(next <= size / 2)) return next <= ROUNDING;
       rate = Math.min(1, Math.max(next / size, first));
       size = next;
     }
@@ -205,51 +211,8 @@ export class OnlineNewton {
     return Math.sqrt(squares);
   }
 
-  /**
-   * A step from far away. Φ falls like Λ⁻², so the step is stretched as if Newton's method were applied to Φ^(−1/2),
-   * as for a trust-region multiplier. Then it is shortened, if need be, to keep Λ positive definite.
-   */
-  private dampedStep(): void {
-    const { Lambda, Phi, M, change, scratch, pull, scales } = this.memory;
-    const { faults: f } = this;
-    let used = 0;
-    let allowed = 0;
-    for (let i = 0; i < f; i++) {
-      used += scales[i] * Phi[i * f + i];
-      allowed += scales[i] * M[i * f + i];
-      for (let j = 0; j < f; j++) scratch[i * f + j] = change[i * f + j] / Math.sqrt(scales[i] * scales[j]);
-    }
-    diagonalize(f, scratch, pull);
-    let length = (2 * used) / allowed / (1 + Math.sqrt(used / allowed));
-    for (let i = 0; i < f; i++)
-      if (length * scratch[i * f + i] < -STEEPEST_FALL) length = -STEEPEST_FALL / scratch[i * f + i];
-    for (let i = 0; i < f * f; i++) Lambda[i] += length * change[i];
-  }
-
   private factorOf(i: number): number {
     return this.memory.factors.byteOffset + 8 * i * this.n * this.n;
-  }
-
-  /** target = U·A, or Uᵀ·A going `back`, where A has a row per fault. */
-  private mix(U: Float64Array, A: Float64Array, target: Float64Array, back: boolean): void {
-    const { faults: f } = this;
-    const columns = A.length / f;
-    target.fill(0);
-    for (let i = 0; i < f; i++) {
-      for (let k = 0; k < f; k++) {
-        const weight = back ? U[k * f + i] : U[i * f + k];
-        for (let j = 0; j < columns; j++) target[i * columns + j] += weight * A[k * columns + j];
-      }
-    }
-  }
-
-  /** target = U·A·Uᵀ, or Uᵀ·A·U going `back`, for symmetric A. */
-  private turn(U: Float64Array, A: Float64Array, target: Float64Array, back: boolean): void {
-    const { scratch, pull } = this.memory;
-    const { faults: f } = this;
-    this.mix(U, A, pull, back);
-    for (let i = 0; i < f; i++) for (let j = 0; j < f; j++) scratch[i * f + j] = pull[j * f + i];
-    this.mix(U, scratch, target, back);
   }
 }
 

@@ -1,10 +1,10 @@
 import type { Solver } from "../../convex/index.js";
-import { InputError } from "../../core/errors.js";
+import { ComputationError, InputError } from "../../core/errors.js";
 import type { InnovationFilter } from "../../identify/innovation-window.js";
 import { tryCholesky } from "../../linalg/cholesky.js";
 import { checkedMatrix, flatten, identity, unflatten } from "../../linalg/matrix.js";
 import { congruence, multiply } from "../../linalg/products.js";
-import { biasRoom, delayOf, type FaultBias, faultBias } from "./error-model.js";
+import { biasRoom, delayOf, type FaultBias, faultBias, type Layout } from "./error-model.js";
 import type { OnlineGains } from "./gains.js";
 import { OnlineNewton } from "./online-newton.js";
 import { Programs } from "./programs.js";
@@ -17,6 +17,14 @@ const LARGEST_SPREAD = 1e13;
 
 function damaged(what: string): InputError {
   return new InputError(`The online estimator's ${what}. The monitor is damaged: design it again.`);
+}
+
+function storedBias(layout: Layout): FaultBias {
+  try {
+    return faultBias(layout);
+  } catch (error) {
+    throw error instanceof ComputationError ? damaged("filter gives no positive definite bias bound") : error;
+  }
 }
 
 /** Step 2 of Algorithm 3 in Wan et al.: the gain that solves (53), by Newton's method or else by SCS. */
@@ -41,7 +49,7 @@ export class OnlineGain {
       throw damaged("channels are not all among the monitor's");
     }
     if (delayOf(faults) >= model.horizon) throw damaged("delay is as long as its horizon");
-    this.bias = faultBias({ ...model, ...gains });
+    this.bias = storedBias({ ...model, ...gains });
     const room = biasRoom(this.bias, gammaF2);
     if (!tryCholesky(room)) throw damaged("gammaF2 is below the feasible range");
     this.start = flatten(checkedMatrix(multiplier, "multiplier", faults.length, faults.length));

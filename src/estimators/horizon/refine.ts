@@ -43,13 +43,18 @@ export interface Refined {
 const LAST_BARRIER = 1e-11;
 /** The first, from multipliers that SCS has found. */
 const WARM_BARRIER = 1e-3;
-const BARRIER_FALL = 30;
+const BARRIER_FALL = 10;
+/** No step takes more than this share off an eigenvalue of a multiplier. */
+const STEEPEST_FALL = 0.95;
 /** Newton's decrement, relative to t, at which t may fall; and at which the last t is done. */
-const CENTRED = 0.2;
+const CENTRED = 2;
 const CONVERGED = 1e-6;
 /** Rounding in the dual function, relative to the terms that it sums. */
 const ROUNDING = 1e-11;
 const MOST_STEPS = 300;
+/** On a very thin ellipsoid rounding may stall the last falls of t; the last centred point stands if it has this gap. */
+const ACCEPTABLE_GAP = 1e-6;
+const STALLED_STEPS = 15;
 
 /** The minimiser of the Lagrangian for given multipliers. */
 interface Point {
@@ -184,7 +189,7 @@ class Dual {
   search(point: Point, changes: Matrix[], decrement: number, t: number): Point | undefined {
     const merit = ({ dual, logDeterminant }: Point): number => dual + t * logDeterminant;
     const steepest = Math.max(...changes.flatMap((S) => symmetricEigen(S).values.map((value) => -value)));
-    for (let length = Math.min(1, 0.98 / Math.max(steepest, 0.5)); length > 1e-9; length /= 3) {
+    for (let length = STEEPEST_FALL / Math.max(steepest, STEEPEST_FALL); length > 1e-9; length /= 3) {
       const next = this.at(
         changes.map((S, j) => congruence(point.roots[j], identity(S.rows).add(Matrix.mul(S, length)))),
       );
@@ -215,28 +220,24 @@ export async function refine(
 ): Promise<Refined | undefined> {
   const dual = new Dual(problem);
   let { start, t } = interior(problem, guess);
-  let curvature = t;
   let point = dual.at(start);
-  for (let steps = 0; point && steps < MOST_STEPS; steps++) {
+  let centred: Refined | undefined;
+  for (let steps = 0, fell = 0; point && steps < MOST_STEPS; steps++) {
     await checkpoint(control, "Refining the estimator");
-    let step = dual.step(point, t, curvature);
-    const last = LAST_BARRIER * Math.abs(point.dual);
-    if (step && t <= 2 * last && step.decrement <= CONVERGED * t) {
-      const { gain, multipliers } = point;
-      return {
-        gain,
-        objective: point.dual,
-        multipliers,
-        gap: (t * gain.rows * multipliers.length) / point.dual,
-        steps,
-      };
+    let step = dual.step(point, t, t);
+    if (step && step.decrement <= CENTRED * t) {
+      const { gain, multipliers, dual: objective } = point;
+      const last = LAST_BARRIER * Math.abs(objective);
+      const gap = (t * gain.rows * multipliers.length) / Math.abs(objective);
+      if (gap <= ACCEPTABLE_GAP) centred = { gain, objective, multipliers, gap, steps };
+      if (t > 2 * last) {
+        const before = t;
+        [t, fell] = [Math.max(t / BARRIER_FALL, last), steps];
+        step = dual.step(point, t, before);
+      } else if (step.decrement <= CONVERGED * t) break;
     }
-    if (step && t > 2 * last && step.decrement <= CENTRED * t) {
-      t = Math.max(t / BARRIER_FALL, last);
-      step = dual.step(point, t, curvature);
-    }
+    if (centred && steps - fell > STALLED_STEPS) break;
     point = step && dual.search(point, step.changes, step.decrement, t);
-    curvature = t;
   }
-  return undefined;
+  return centred;
 }
