@@ -1,7 +1,8 @@
 /** What a piece of a monitor contributes to the C source, and how its constants are written. */
+import { InputError } from "../core/errors.js";
 import { annotated, cNumber, commentText, wrapped } from "./syntax.js";
 
-/** A constant array of doubles, stored row by row. */
+/** A constant array of doubles, stored row by row: a matrix, or a `lowerTriangle`. */
 export type Table = readonly [name: string, rows: readonly (readonly number[])[], meaning: string];
 
 /** A macro. Its value is C text or a whole number. */
@@ -45,6 +46,14 @@ export function joinParts(...parts: readonly (Partial<Part> | false | undefined)
   };
 }
 
+/** The rows of a lower triangular matrix without their zeros, as multiply_lower takes them. */
+export function lowerTriangle(rows: readonly (readonly number[])[]): number[][] {
+  if (rows.some((row, i) => row.length !== rows.length || row.some((entry, j) => j > i && entry !== 0))) {
+    throw new InputError("The monitor is damaged: a factor in it is not triangular. Restore it or design it again.");
+  }
+  return rows.map((row, i) => row.slice(0, i + 1));
+}
+
 export function constantsText(constants: readonly Constant[]): string {
   return annotated(constants.map(([name, value, meaning]) => [`#define ${name} ${value}`, meaning]));
 }
@@ -71,8 +80,9 @@ export function tablesText(tables: readonly Table[]): { text: string; bytes: num
     const earlier = rows.length > 1 && stored.get(body);
     if (earlier) return `${comment}\n#define ${name} ${earlier}`;
     stored.set(body, name);
-    bytes += 8 * rows.length * rows[0].length;
-    const size = rows.length > 1 ? `${rows.length} * ${rows[0].length}` : rows[0].length;
+    const [count, n, width] = [rows.flat().length, rows.length, rows[0].length];
+    bytes += 8 * count;
+    const size = n === 1 ? width : count === n * width ? `${n} * ${width}` : `${n} * ${n + 1} / 2`;
     return `${comment}\nstatic const double ${name}[${size}] = {\n${body}\n};`;
   });
   return { text: definitions.join("\n\n"), bytes };

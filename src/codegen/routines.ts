@@ -16,6 +16,12 @@ static void multiply(int rows, int columns, const double *A, const double *x, do
 {
     for (int i = 0; i < rows; i++) y[i] = dot(columns, A + i * columns, x);
 }`,
+  multiply_lower: c`
+/* y = L x, where only the lower triangle of L is stored. */
+static void multiply_lower(int n, const double *L, const double *x, double *y)
+{
+    for (int i = 0; i < n; i++) y[i] = dot(i + 1, L + i * (i + 1) / 2, x);
+}`,
   copy: c`
 /* The two may overlap. */
 static void copy(int n, const double *from, double *to)
@@ -51,13 +57,13 @@ static void solve_lower(int n, const double *L, double *x)
   model_error: c`
 /* The variance that the error of the identified model adds to gain * innovations. Row t of 'regressors' is the
  * weighted regressor v(t); the errors of two innovations have the covariance v(t)'v(u). */
-static double model_error(int length, int rank, const double *gain, const double *regressors)
+static double model_error(int length, int size, int rank, const double *gain, const double *regressors)
 {
     double variance = 0.0;
-    for (int i = 0; i < OUTPUTS; i++) {
+    for (int i = 0; i < size; i++) {
         for (int r = 0; r < rank; r++) {
             double sum = 0.0;
-            for (int t = 0; t < length; t++) sum += gain[t * OUTPUTS + i] * regressors[t * rank + r];
+            for (int t = 0; t < length; t++) sum += gain[t * size + i] * regressors[t * rank + r];
             variance += sum * sum;
         }
     }

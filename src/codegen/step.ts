@@ -1,7 +1,7 @@
 /** monitor/stepper.ts and monitor/range.ts in C: the public functions, around the detector and the estimator. */
 import type { MonitorFile } from "../monitor/file.js";
 import type { Range } from "../monitor/range.js";
-import { joinParts, type Part } from "./part.js";
+import { joinParts, lowerTriangle, type Part } from "./part.js";
 import type { Program } from "./program.js";
 import { c, cNumber, when } from "./syntax.js";
 
@@ -32,11 +32,7 @@ function rangePart({ least, most, centre, whitening, limit }: Range): Partial<Pa
       ["range_least", [least], "The least healthy value of each scaled channel."],
       ["range_most", [most], "The greatest."],
       ["range_centre", [centre], "The centre of the ellipsoid that holds the healthy data."],
-      [
-        "range_whitening",
-        [whitening.flatMap((row, i) => row.slice(0, i + 1))],
-        "Its shape: a lower triangle, by rows.",
-      ],
+      ["range_whitening", lowerTriangle(whitening), "Its shape: a lower triangle, by rows."],
     ],
     code: c`
 static bool is_out_of_range(const double *scaled)

@@ -40,8 +40,7 @@ function errorTables({ gain, constantResponse, filter }: HorizonGains): Table[] 
 const WEIGH_REGRESSOR = c`
 static void weigh_regressor(Estimator *e, int t)
 {
-    multiply(ESTIMATOR_RANK, ESTIMATOR_REGRESSORS, estimator_leverage, e->samples + t * CHANNELS,
-             e->regressors + t * ESTIMATOR_RANK);
+    multiply_lower(ESTIMATOR_RANK, estimator_leverage, e->samples + t * CHANNELS, e->regressors + t * ESTIMATOR_RANK);
 }`;
 
 function runningCode({ filter, constantResponse }: HorizonGains): string {
@@ -72,7 +71,7 @@ static bool estimator_read(const Estimator *e, double *estimate, double *sd)
     multiply(FAULTS, HORIZON * CHANNELS, horizon_gain, e->samples + PADDING * CHANNELS, estimate);
     for (int j = 0; j < FAULTS; j++) {
         double variance = noise_variances[j];
-        ${when(robust, "variance += model_error(HORIZON, ESTIMATOR_RANK, noise_gain + j * HORIZON * OUTPUTS, e->regressors);")}
+        ${when(robust, "variance += model_error(HORIZON, OUTPUTS, ESTIMATOR_RANK, noise_gain + j * HORIZON * OUTPUTS, e->regressors);")}
         ${when(
           constantResponse,
           `const double bias = dot(FAULTS, bias_gain + j * FAULTS, estimate);

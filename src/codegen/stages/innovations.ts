@@ -1,6 +1,6 @@
 /** The window of identify/innovation-window.ts in C. */
 import type { InnovationFilter } from "../../identify/innovation-window.js";
-import { joinParts, type Part, type Shape } from "../part.js";
+import { joinParts, lowerTriangle, type Part, type Shape } from "../part.js";
 import { c, when } from "../syntax.js";
 
 type Role = "detector" | "estimator";
@@ -10,15 +10,17 @@ export function isRobust({ leverage }: InnovationFilter): boolean {
   return (leverage?.[0]?.length ?? 0) > 0;
 }
 
-/** V, and a window of the weighted regressors V·φ. */
+/** V, and room for a window of the weighted regressors V·φ. */
 export function leveragePart(role: Role, { leverage = [] }: InnovationFilter, length: number): Partial<Part> {
-  const ROLE = role.toUpperCase();
   return {
-    constants: [
-      [`${ROLE}_RANK`, leverage.length, `Rows of ${role}_leverage`],
-      [`${ROLE}_REGRESSORS`, leverage[0].length, "and its columns"],
+    constants: [[`${role.toUpperCase()}_RANK`, leverage.length, "Regressors of the VARX model"]],
+    tables: [
+      [
+        `${role}_leverage`,
+        lowerTriangle(leverage),
+        "Weighs the regressors by how little the healthy data excited them.",
+      ],
     ],
-    tables: [[`${role}_leverage`, leverage, "Weighs the regressors by how little the healthy data excited them."]],
     fields: [["regressors", length * leverage.length, "The weighted regressors, oldest first"]],
   };
 }
@@ -30,13 +32,14 @@ export function innovationPart(role: Role, filter: InnovationFilter, length: num
   const window: Part = {
     constants: [
       [`${ROLE}_LAGS`, filter.past + 1, "Samples in one innovation: the VARX order, plus one"],
+      [`${ROLE}_SIZE`, filter.whitening.length, "Values in one innovation"],
       [`${ROLE}_LENGTH`, length, `Innovations in the ${role}'s window`],
     ],
-    tables: [[`${role}_whitening`, filter.whitening, "Turns the latest samples into a white innovation."]],
+    tables: [[`${role}_whitening`, filter.whitening, "Turns the latest samples into an innovation."]],
     fields: [
       ["filled", "long", "Samples since the last gap, until the window is full"],
       ["history", (filter.past + 1) * shape.channels.length, "The latest samples, oldest first"],
-      ["innovations", length * shape.outputs, "The window, oldest first"],
+      ["innovations", length * filter.whitening.length, "The window, oldest first"],
     ],
     code: c`
 static bool ${role}_is_full(const ${Type} *${self})
@@ -49,17 +52,17 @@ static void ${role}_interrupt(${Type} *${self})
     ${self}->filled = 0;
 }
 
-/* Adds the error of the VARX model's prediction of this sample to the window. */
+/* Adds this sample's innovation to the window. */
 static void ${role}_push(${Type} *${self}, const double *sample)
 {
     if (!${role}_is_full(${self})) ${self}->filled++;
     copy(CHANNELS, sample, slide(${ROLE}_LAGS, CHANNELS, ${self}->history));
-    multiply(OUTPUTS, ${ROLE}_LAGS * CHANNELS, ${role}_whitening, ${self}->history,
-             slide(${ROLE}_LENGTH, OUTPUTS, ${self}->innovations));
+    multiply(${ROLE}_SIZE, ${ROLE}_LAGS * CHANNELS, ${role}_whitening, ${self}->history,
+             slide(${ROLE}_LENGTH, ${ROLE}_SIZE, ${self}->innovations));
     ${when(
       robust,
-      `multiply(${ROLE}_RANK, ${ROLE}_REGRESSORS, ${role}_leverage, ${self}->history,
-             slide(${ROLE}_LENGTH, ${ROLE}_RANK, ${self}->regressors));`,
+      `multiply_lower(${ROLE}_RANK, ${role}_leverage, ${self}->history,
+                   slide(${ROLE}_LENGTH, ${ROLE}_RANK, ${self}->regressors));`,
     )}
     ${when(then, then)}
 }`,

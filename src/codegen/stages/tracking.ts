@@ -56,7 +56,7 @@ static double mixture_error(Estimator *e, int j)
         e->mixed[i] = 0.0;
         for (int h = 0; h < BANK_SIZE; h++) e->mixed[i] += e->weights[h] * bank[(h * FAULTS + j) * ESTIMATOR_WIDTH + i];
     }
-    return model_error(ESTIMATOR_LENGTH, ESTIMATOR_RANK, e->mixed, e->regressors);
+    return model_error(ESTIMATOR_LENGTH, ESTIMATOR_SIZE, ESTIMATOR_RANK, e->mixed, e->regressors);
 }`,
   };
 }
@@ -99,7 +99,7 @@ export function trackingPart(gains: TrackingGains, shape: Shape): Part {
   const components = walks.flatMap((walk) => walk.strengths).length;
   const weighing: Part = {
     constants: [
-      ["ESTIMATOR_WIDTH", "(ESTIMATOR_LENGTH * OUTPUTS)", "Values in the estimator's window"],
+      ["ESTIMATOR_WIDTH", "(ESTIMATOR_LENGTH * ESTIMATOR_SIZE)", "Values in the estimator's window"],
       ["BANK_SIZE", bank.length, "Gains in the bank"],
       ["COMPONENTS", components, "Rows of projections"],
     ],
@@ -118,7 +118,7 @@ export function trackingPart(gains: TrackingGains, shape: Shape): Part {
   return joinParts(
     innovationPart("estimator", filter, horizon, shape),
     weighing,
-    isRobust(filter) && modelErrorPart(gains, horizon * shape.outputs),
+    isRobust(filter) && modelErrorPart(gains, horizon * filter.whitening.length),
     { code: readingCode(gains) },
   );
 }
