@@ -4,7 +4,7 @@
  */
 import { dot } from "../../linalg/products.js";
 import { type AffineMap, addTransposed, applyMap, largest } from "./affine.js";
-import { dualViolation, violation } from "./cones.js";
+import { dualViolation, isEntrywise, violation } from "./cones.js";
 import { type Claim, type ConeProgram, gradientAt, objectiveAt } from "./program.js";
 import { admissibleSizes, costSizes, type Scaling } from "./scaling.js";
 
@@ -44,12 +44,21 @@ function raiseColumnTerms(terms: Float64Array, { starts, indices, values }: Affi
 
 const share = (error: number, size: number): number => (error === 0 ? 0 : error / size);
 
-/** The least and greatest size of x, in natural units, at which a block's variable terms match its constant ones. */
+/** The least and greatest size of x, in natural units, at which a constraint's variable terms match its constant ones. */
 function suggestedSizes(program: ConeProgram, { columns, rows }: Scaling): { least: number; greatest: number } {
-  const ratio = (map: AffineMap, scales: Float64Array): number =>
-    largest(map.offset.map((b, i) => b * scales[i])) / largest(rowTerms(map, columns).map((a, i) => a * scales[i]));
-  const ratios = program.blocks.map(({ map }, k) => ratio(map, rows[k])).filter((size) => size > 0 && size < Infinity);
-  return { least: ratios.reduce((a, b) => Math.min(a, b), 1), greatest: Math.max(1, largest(ratios)) };
+  const ratios = program.blocks
+    .flatMap(({ cone, map }, k) => {
+      const [constants, slopes] = [map.offset, rowTerms(map, columns)].map((part) =>
+        part.map((v, i) => Math.abs(v) * rows[k][i]),
+      );
+      return isEntrywise(cone)
+        ? Array.from(constants, (b, i) => b / slopes[i])
+        : [largest(constants) / largest(slopes)];
+    })
+    .filter((size) => size > 0 && size < Infinity);
+  // Anything smaller is taken for rounding left in a constant that should be zero.
+  const least = ratios.reduce((a, b) => (b > 1e-13 ? Math.min(a, b) : a), 1);
+  return { least, greatest: Math.max(1, largest(ratios)) };
 }
 
 /** The worst violation of a constraint by x. */

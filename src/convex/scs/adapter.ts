@@ -16,6 +16,8 @@ export interface ScsRequest {
   start?: Claim;
   /** The balance of primal and dual steps that an earlier run settled on. */
   scale?: number;
+  /** Whether SCS must keep to that balance. */
+  keepScale?: boolean;
 }
 
 export interface ScsAnswer {
@@ -65,6 +67,7 @@ function configure(scs: Scs, settings: Settings, request: ScsRequest): void {
   settings.maxIters = request.maxIterations;
   settings.timeLimitSecs = Number.isFinite(request.seconds) ? Math.max(request.seconds, 1e-3) : 0;
   settings.warmStart = request.start !== undefined;
+  settings.adaptiveScale = !request.keepScale;
   if (request.scale) settings.scale = request.scale;
 }
 

@@ -2,6 +2,7 @@
 declare module "scs-solver" {
   export interface Settings {
     scale: number;
+    adaptiveScale: boolean;
     maxIters: number;
     epsAbs: number;
     epsRel: number;

@@ -8,8 +8,13 @@ const DEFAULT_ITERATIONS = 100_000;
 const FIRST_ACCURACY = 1e-4;
 /** Rounding keeps SCS from doing better. */
 const LAST_ACCURACY = 1e-13;
-/** Iterations on the first set of cuts. Each later set may take as many as all before it. */
+/** Iterations on the first set of cuts. Each later round may take as many as all before it. */
 const FIRST_ROUND_ITERATIONS = 500;
+/**
+ * On a thin feasible set the multipliers are large, and SCS creeps towards them while its residuals look balanced.
+ * A round that stalls is followed by one with dual steps this much longer, twice at most before SCS chooses again.
+ */
+const BOOST = 10;
 
 /** Runs SCS, each time from where it stopped, with a tighter tolerance or better cuts, until its answer passes. */
 export function solveByScs(run: RunScs, task: Task): Attempt {
@@ -19,15 +24,16 @@ export function solveByScs(run: RunScs, task: Task): Attempt {
   let accuracy = needsCuts ? Math.max(tolerance / 10, FIRST_ACCURACY) : tolerance / 10;
   let scale: number | undefined;
   let best = { claim: zeroClaim(program), error: Infinity };
-  let [iterations, least] = [0, Infinity];
+  let [iterations, least, boosts] = [0, Infinity, 0];
   for (let round = 1; ; round++) {
-    const allowed = needsCuts ? Math.max(iterations, FIRST_ROUND_ITERATIONS) : Infinity;
+    const allowed = Math.max(iterations, needsCuts ? FIRST_ROUND_ITERATIONS : 4 * FIRST_ROUND_ITERATIONS);
     const request = {
       accuracy,
       maxIterations: Math.min(allowed, maxIterations - iterations),
       seconds: (task.deadline - performance.now()) / 1000,
       start: relaxation.start,
       scale,
+      keepScale: boosts > 0,
     };
     const answer = runWithProof(run, relaxation.program, request);
     iterations += answer.iterations;
@@ -48,6 +54,8 @@ export function solveByScs(run: RunScs, task: Task): Attempt {
       accuracy = Math.max(Math.min(wanted, progressed ? accuracy : 0.3 * accuracy), LAST_ACCURACY);
     }
     if (claim) relaxation = relax(program, claim, relaxation);
-    scale = claim?.kind === "point" ? answer.scale : undefined;
+    const stalled = claim?.kind === "point" && !progressed && answer.iterations >= request.maxIterations;
+    boosts = stalled ? (boosts + 1) % 3 : 0;
+    scale = claim?.kind === "point" ? answer.scale * (boosts > 0 ? BOOST : 1) : undefined;
   }
 }
