@@ -73,7 +73,7 @@ export function wrapped(words: readonly string[], indent: string): string {
 
 /** Lines of code, each with a comment; the comments line up. */
 export function annotated(lines: readonly (readonly [code: string, comment: string])[], indent = ""): string {
-  const width = Math.min(60, Math.max(...lines.map(([code]) => code.length)));
+  const width = Math.min(36, Math.max(...lines.map(([code]) => code.length)));
   return lines.map(([code, comment]) => `${indent}${code.padEnd(width)} /* ${commentText(comment)} */`).join("\n");
 }
 
