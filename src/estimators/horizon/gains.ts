@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { LIMITS } from "../../core/limits.js";
 import { matrixSchema, probability, wholeNumber } from "../../core/schema.js";
-import { innovationFilterSchema } from "../../identify/innovation-window.js";
+import { type InnovationFilter, innovationFilterSchema } from "../../identify/innovation-window.js";
+import type { Matrix } from "../../linalg/matrix.js";
 
 const channel = wholeNumber(0, LIMITS.channels);
 
@@ -36,3 +37,10 @@ export const horizonGainsSchema = z.object({
 
 export type HorizonGains = z.infer<typeof horizonGainsSchema>;
 export type OnlineGains = z.infer<typeof onlineSchema>;
+
+/** The stored form of a fixed gain. Without `constantResponse` its error bars are the paper's. */
+export function fixedGains(filter: InnovationFilter, gain: Matrix, constantResponse?: Matrix): HorizonGains {
+  const horizon = gain.columns / filter.whitening.length;
+  const bars = constantResponse && { constantResponse: constantResponse.to2DArray() };
+  return { kind: "horizon", horizon, filter, gain: gain.to2DArray(), ...bars };
+}

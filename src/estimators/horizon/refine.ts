@@ -46,9 +46,11 @@ const WARM_BARRIER = 1e-3;
 const BARRIER_FALL = 10;
 /** No step takes more than this share off an eigenvalue of a multiplier. */
 const STEEPEST_FALL = 0.95;
-/** Newton's decrement, relative to t, at which t may fall; and at which the last t is done. */
-const CENTRED = 2;
+/** Newton's decrement, relative to t, at which a point is near the central path, and at which the last t is done. */
+const CENTRED = 0.2;
 const CONVERGED = 1e-6;
+/** Letting t fall already at this decrement halves the steps, but can lose the path, so it is only tried first. */
+const HASTY = 2;
 /** Rounding in the dual function, relative to the terms that it sums. */
 const ROUNDING = 1e-11;
 const MOST_STEPS = 300;
@@ -212,10 +214,10 @@ function interior({ bounds, cost }: GainProblem, guess: readonly Matrix[] | unde
   return { start: start.map((Lambda) => Lambda.div(trace)), t };
 }
 
-/** Solves the problem to about ten digits from a guess of its multipliers, or from none. Undefined if that fails. */
-export async function refine(
+async function followPath(
   problem: GainProblem,
-  guess?: readonly Matrix[],
+  guess: readonly Matrix[] | undefined,
+  fallAt: number,
   control?: Control,
 ): Promise<Refined | undefined> {
   const dual = new Dual(problem);
@@ -225,11 +227,12 @@ export async function refine(
   for (let steps = 0, fell = 0; point && steps < MOST_STEPS; steps++) {
     await checkpoint(control, "Refining the estimator");
     let step = dual.step(point, t, t);
-    if (step && step.decrement <= CENTRED * t) {
+    if (step && step.decrement <= fallAt * t) {
       const { gain, multipliers, dual: objective } = point;
       const last = LAST_BARRIER * Math.abs(objective);
       const gap = (t * gain.rows * multipliers.length) / Math.abs(objective);
-      if (gap <= ACCEPTABLE_GAP) centred = { gain, objective, multipliers, gap, steps };
+      if (gap <= ACCEPTABLE_GAP && step.decrement <= CENTRED * t)
+        centred = { gain, objective, multipliers, gap, steps };
       if (t > 2 * last) {
         const before = t;
         [t, fell] = [Math.max(t / BARRIER_FALL, last), steps];
@@ -240,4 +243,13 @@ export async function refine(
     point = step && dual.search(point, step.changes, step.decrement, t);
   }
   return centred;
+}
+
+/** Solves the problem to about ten digits from a guess of its multipliers, or from none. Undefined if that fails. */
+export async function refine(
+  problem: GainProblem,
+  guess?: readonly Matrix[],
+  control?: Control,
+): Promise<Refined | undefined> {
+  return (await followPath(problem, guess, HASTY, control)) ?? followPath(problem, undefined, CENTRED, control);
 }

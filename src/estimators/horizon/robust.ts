@@ -131,8 +131,7 @@ export class RobustDesigner {
       return { gain, objective, multiplier: solution.dual(program.constraints[0]) };
     }
     const { scs, guess } = program ? solveRoughly(this.solver, program) : {};
-    const problem = { bounds, cost, bandwidth: model.bandwidth };
-    const found = (guess && (await refine(problem, guess, control))) ?? (await refine(problem, undefined, control));
+    const found = await refine({ bounds, cost, bandwidth: model.bandwidth }, guess, control);
     if (!found) {
       throw new ComputationError(
         `Newton's method did not converge on the estimator's problem (${equation}). ` +

@@ -12,7 +12,7 @@ import {
   upsilon,
   varianceOf,
 } from "../../estimators/horizon/error-model.js";
-import type { HorizonGains, OnlineGains } from "../../estimators/horizon/gains.js";
+import { fixedGains, type HorizonGains, type OnlineGains } from "../../estimators/horizon/gains.js";
 import { nominalGain } from "../../estimators/horizon/nominal.js";
 import { middleGammaZ2, RobustDesigner } from "../../estimators/horizon/robust.js";
 import type { VarxModel } from "../../identify/varx-model.js";
@@ -114,14 +114,7 @@ export async function designHorizonFromData(
   const bars = settings.textbook ? "Textbook error bars leave that bias out." : "Its error bars include that bias.";
   const cure = `${bars} For faults that last, use --estimator tracking${settings.textbook ? " without --textbook" : ""}.`;
   return {
-    gains: {
-      kind: "horizon",
-      horizon,
-      filter,
-      gain: gain.to2DArray(),
-      ...(settings.textbook ? {} : { constantResponse: response.to2DArray() }),
-      ...(online && { online }),
-    },
+    gains: { ...fixedGains(filter, gain, settings.textbook ? undefined : response), ...(online && { online }) },
     delay,
     summary: joinSummaries(
       {

@@ -5,7 +5,7 @@ import { brief, counted } from "../../core/text.js";
 import { varianceOf } from "../../estimators/horizon/error-model.js";
 import { requireModestHorizon } from "../../estimators/horizon/estimator.js";
 import { ExactPredictor, modulus, unbiasedness, type Verdict } from "../../estimators/horizon/exact.js";
-import type { HorizonGains } from "../../estimators/horizon/gains.js";
+import { fixedGains, type HorizonGains } from "../../estimators/horizon/gains.js";
 import type { Plant } from "../../systems/plant.js";
 import type { Complex } from "../../systems/zeros.js";
 import type { CommonSettings } from "../options.js";
@@ -81,13 +81,7 @@ export async function designHorizonFromPlant(
     ? ["--gamma-f2 and --gamma-z2 do not apply to a plant model, which has no identification error."]
     : [];
   return {
-    gains: {
-      kind: "horizon",
-      horizon,
-      filter,
-      gain: gain.to2DArray(),
-      ...(settings.textbook ? {} : { constantResponse: response.to2DArray() }),
-    },
+    gains: fixedGains(filter, gain, settings.textbook ? undefined : response),
     delay,
     summary: joinSummaries(
       { facts: [{ label: "Estimator", text }], warnings, figures: { delay, horizon, variance: varianceOf(gain) } },
