@@ -65,9 +65,9 @@ for (let power = gain.value(Cf); power.norm() > 1e-10; power = power.mmul(closed
   response.push(power.mmul(input));
   if (power.norm() > 1e-3) settling = response.length;
 }
-const gains = Array.from({ length: 501 }, (_, i) => {
+const gains = Array.from({ length: 201 }, (_, i) => {
   const part = (wave: (angle: number) => number) =>
-    response.map((h, k) => h.clone().mul(wave((Math.PI * i * k) / 500))).reduce((sum, h) => sum.add(h));
+    response.map((h, k) => h.clone().mul(wave((Math.PI * i * k) / 200))).reduce((sum, h) => sum.add(h));
   const [real, imaginary] = [part(Math.cos), part(Math.sin)];
   return gain.scalar(
     normSpectral(

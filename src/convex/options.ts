@@ -10,7 +10,7 @@ export interface SolveOptions {
   warmStart?: Result;
   /** `auto`, the default, is SCS unless the problem has `psd` or `largestEigenvalue`, which SCS cannot take. */
   solver?: "auto" | SolverName;
-  /** The relative error allowed in feasibility, stationarity and the objective. Default 1e-6. */
+  /** The relative error allowed in feasibility, stationarity and the duality gap. Default 1e-6. */
   tolerance?: number;
   /** Iterations in all. Default 100,000 for SCS and 100 for the interior-point solver. */
   maxIterations?: number;

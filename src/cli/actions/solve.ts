@@ -31,7 +31,7 @@ function summaryOf(result: Result, { x }: SdpaProblem): string {
   return table([
     ["Status", result.status],
     ["Objective", brief(result.objective, 8)],
-    ["x", listed(result.vector(x).map((value) => brief(value, 6)))],
+    ["x", listed(result.vector(x).map((value) => brief(value)))],
     effort,
     ["Relative errors", `primal ${brief(primalResidual, 2)}, dual ${brief(dualResidual, 2)}, gap ${brief(gap, 2)}`],
   ]);

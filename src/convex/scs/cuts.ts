@@ -89,7 +89,8 @@ export function chooseCuts(
   memory: number[][] = [],
 ): Cuts {
   const { M, X, t } = outerParts(order, entries);
-  const [W, root] = whitening(M);
+  // Along a ray t is 0, and M may be far from definite.
+  const [W, root] = t > 0 ? whitening(M) : [identity(order), identity(order)];
   const size = symmetricEigen(M).values[0];
   const balance = size > 0 && t > 0 ? Math.min(Math.max(Math.sqrt(t / size), 1e-4), 1e4) : 1;
   const dual = outerParts(order, multiplier ?? new Float64Array(entries.length));
