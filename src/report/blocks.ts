@@ -1,4 +1,5 @@
 /** The pieces that every page is made of. */
+import { brief } from "../core/text.js";
 import type { DesignSummary } from "../monitor/summary.js";
 import type { Chart, Ink } from "./chart.js";
 import { type Content, dataElement, type Html, html } from "./html.js";
@@ -13,6 +14,17 @@ export function tally(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** A value and its standard deviation, both to the decimals that show two digits of the latter. */
+export function toPrecisionOf(value: number, sd: number): [value: string, sd: string] {
+  const decimals = 1 - Math.floor(Math.log10(sd));
+  if (!(decimals >= 0 && decimals <= 8)) return [brief(value), brief(sd, 2)];
+  return [value.toFixed(decimals), sd.toFixed(decimals)];
+}
+
+export function quote(name: string): string {
+  return `“${name}”`;
+}
+
 export function section(heading: string, lead: Content, ...body: Content[]): Html {
   return html`<section><h2>${heading}</h2>${lead ? html`<p class="lead">${lead}</p>` : ""}${body}</section>`;
 }
@@ -22,10 +34,11 @@ export function folded(label: string, ...body: Content[]): Html {
   return html`<details><summary>${label}</summary>${body}</details>`;
 }
 
-/** Headings that start with ">" stand over numbers, which are set to the right. */
+/** Headings that start with ">" stand over numbers, which are set to the right. An empty column is left out. */
 export function table(headings: readonly string[], rows: readonly (readonly Content[])[]): Html {
-  const cell = (tag: "th" | "td", content: Content, j: number): Html =>
-    html`<${tag}${headings[j].startsWith(">") && html` class="n"`}>${content}</${tag}>`;
+  const used = headings.map((_, j) => rows.some((row) => row[j] !== ""));
+  const cell = (tag: "th" | "td", content: Content, j: number): Content =>
+    used[j] && html`<${tag}${headings[j].startsWith(">") && html` class="n"`}>${content}</${tag}>`;
   const head = headings.map((heading, j) => cell("th", heading.replace(/^>/, ""), j));
   const body = rows.map((row) => html`<tr>${row.map((content, j) => cell("td", content, j))}</tr>`);
   return html`<div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;

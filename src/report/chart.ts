@@ -18,6 +18,8 @@ export interface Timeline {
   grids: Record<GridName, Grid>;
   /** For each bucket of the decisions' grid, the share of its rows that have the flag. */
   shares: Record<Flag, Packed>;
+  /** The episodes that chance does not explain. */
+  faults: [from: number, to: number][];
 }
 
 /** The least and greatest value in each bucket. Where a bucket is one row, `high` is left out. */

@@ -4,7 +4,7 @@ import type { MonitorFile } from "../monitor/file.js";
 import { Stepper } from "../monitor/stepper.js";
 import type { SignalRecord } from "../records/record.js";
 import { pickChannels } from "../records/select.js";
-import { cautions, factList, section, type Tile, tally, tiles } from "./blocks.js";
+import { cautions, factList, quote, section, type Tile, tally, tiles } from "./blocks.js";
 import { documentOf, type Verdict } from "./document.js";
 import { type Content, html } from "./html.js";
 import { designedRate } from "./run/chance.js";
@@ -25,7 +25,7 @@ function verdictOf(file: MonitorFile, healthy: Findings | undefined): Verdict {
   const duties = [
     detector &&
       `watch ${tally(outputs.length, "output")} at a designed false-alarm rate of ${percent(designedRate(file))}`,
-    estimator && `estimate the fault in ${listed(estimator.faults, 3)}`,
+    estimator && `estimate the fault in ${listed(estimator.faults.map(quote), 3)}`,
   ];
   const purpose = duties.filter(Boolean).join(" and to ");
   const log = healthy?.trace.log;
@@ -33,6 +33,9 @@ function verdictOf(file: MonitorFile, healthy: Findings | undefined): Verdict {
     log &&
       healthy.chance.isExceededBy(log.above) &&
       `it alarms on ${shareText(log.above, log.decisions)} of its own healthy data`,
+    healthy &&
+      healthy.clear.length > 0 &&
+      `its healthy data hold ${tally(healthy.clear.length, "alarm")} too long or high for chance`,
     summary.warnings.length > 0 && `${tally(summary.warnings.length, "warning")} should be read before it is relied on`,
   ].filter(Boolean);
   return doubts.length === 0
@@ -67,7 +70,7 @@ function tilesOf(file: MonitorFile): Tile[] {
     estimator && {
       label: "Faults estimated",
       value: String(estimator.faults.length),
-      note: `${tally(estimator.delay, "sample")} behind`,
+      note: estimator.delay > 0 ? `${tally(estimator.delay, "sample")} behind` : "with no delay",
     },
   ].filter((tile) => typeof tile === "object");
 }
@@ -106,7 +109,7 @@ function healthySections(healthy: Findings, records: number): Content {
   const joined = records > 1 ? ` The ${records} records are laid end to end.` : "";
   const lead =
     `${shareText(alarms, decisions)} of ${tally(decisions, "decision")} are in alarm. The model was fitted to these very ` +
-    `samples, so new data will run higher. A long or high stretch here suggests that the record was not all healthy.${joined}`;
+    `samples, so new data may run higher. A long or high stretch here suggests that the record was not all healthy.${joined}`;
   return html`<div class="timed">${timelineControls(healthy)}
     ${decisions > 0 && section("The monitor on its healthy data", lead, statisticCharts(healthy))}
     ${signalSection(healthy, "Healthy signals")}</div>`;

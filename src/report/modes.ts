@@ -2,7 +2,17 @@
 import { brief, percent } from "../core/text.js";
 import type { Mode } from "../monitor/vibration/mode-description.js";
 import type { ModalAnalysis, StabilisationPole } from "../monitor/vibration/modes.js";
-import { cautions, factList, figure, folded, type LegendEntry, section, table, tally } from "./blocks.js";
+import {
+  cautions,
+  factList,
+  figure,
+  folded,
+  type LegendEntry,
+  section,
+  table,
+  tally,
+  toPrecisionOf,
+} from "./blocks.js";
 import type { Ink, Plot } from "./chart.js";
 import { documentOf, type Verdict } from "./document.js";
 import { type Content, type Html, html } from "./html.js";
@@ -76,14 +86,19 @@ function diagram({ stabilisation, spectrum, modes, unit }: ModalAnalysis): Html 
   );
 }
 
+function measured(value: number, sd: number): Html {
+  const [centre, spread] = toPrecisionOf(value, sd);
+  return html`${centre} <small>± ${spread}</small>`;
+}
+
 function modeTable({ modes, mac, unit }: ModalAnalysis): Html {
   const rows = modes.map((mode, i): Content[] => [
     html`<b>${mode.name}</b>`,
-    html`${brief(mode.frequency, 5)} <small>± ${brief(mode.frequencySd, 2)}</small>`,
-    html`${percent(mode.damping)} <small>± ${percent(mode.dampingSd, 2)}</small>`,
+    measured(mode.frequency, mode.frequencySd),
+    measured(100 * mode.damping, 100 * mode.dampingSd),
     modes.flatMap(({ name }, j) => (j !== i && mode.shape.length > 1 && mac[i][j] > ALIKE ? name : [])).join(", "),
   ]);
-  return table(["Mode", `>Frequency, ${unit}`, ">Damping", "Shape looks like"], rows);
+  return table(["Mode", `>Frequency, ${unit}`, ">Damping, %", "Shape looks like"], rows);
 }
 
 function shapeFigure({ name, frequency, shape, shapeSd }: Mode, { channels, unit }: ModalAnalysis): Html {

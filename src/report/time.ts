@@ -25,14 +25,20 @@ export function placeText(kind: AxisKind, place: number): string {
   return date
     .toISOString()
     .replace("T", " ")
-    .replace(/\.?0*Z$/, "");
+    .replace(/(\.000|0*)Z$/, "");
 }
 
-/** "A to B", with a date that both share given once. */
+/** The text of a later place, less its date if the earlier one has just given that. */
+export function withoutDateOf(earlier: string, later: string): string {
+  const date = /^\d{4}-\d\d-\d\d /.exec(earlier)?.[0];
+  return date && later.startsWith(date) ? later.slice(date.length) : later;
+}
+
 export function stretchText(kind: AxisKind, from: number, to: number): string {
-  const [start, end] = [placeText(kind, from), placeText(kind, to)];
-  if (kind === "sample") return `${start} to ${Math.round(to)}`;
-  return `${start} to ${kind === "date" && start.slice(0, 10) === end.slice(0, 10) ? end.slice(11) : end}`;
+  if (kind === "sample") return `samples ${Math.round(from)} to ${Math.round(to)}`;
+  if (kind === "seconds" && to >= CLOCK_FROM) return `${clockText(from)} to ${clockText(to)}`;
+  const start = placeText(kind, from);
+  return `${start} to ${withoutDateOf(start, placeText(kind, to))}`;
 }
 
 export function durationText(seconds: number): string {

@@ -10,6 +10,9 @@ const INKS: readonly Ink[] = ["blue", "orange", "green", "purple", "red", "teal"
 /** The verdict quotes the point of each ROC curve that is nearest this false-alarm rate, unless another was asked for. */
 const USUAL_RATE = 0.01;
 
+/** A bound that is rounded further may fall below the least that is feasible. */
+const BOUND_DIGITS = 8;
+
 const NAMES: Record<string, string> = {
   falseAlarmRate: "False alarms",
   detectionRate: "Detection",
@@ -50,26 +53,25 @@ function verdictOf(curves: readonly Curve[], rate: number): Verdict {
   }
   if (!curves.every(isRoc)) {
     const { value, rmse } = best(curves[0]);
-    const sentence = `Of the values of ${flagOf(curves[0].columns[0])} that were tried, ${brief(value)} estimates a constant fault best, with a typical error of ${percent(rmse, 2)} of its size.`;
+    const sentence = `Of the values of ${flagOf(curves[0].columns[0])} that were tried, ${brief(value, BOUND_DIGITS)} estimates the trial fault best, with a typical error of ${percent(rmse, 2)} of its size.`;
     return { tone: "neutral", label: "Trade-off", sentence };
   }
   const points = curves.map((curve) => nearest(curve, rate));
   const found = points.map(({ detection }) => detection);
   const [least, most] = [Math.min(...found), Math.max(...found)].map((share) => `${Math.round(100 * share)}%`);
-  const chance =
-    least === most ? `${least} of the time` : `from ${least} to ${most} of the time, depending on the fault`;
-  const faults = curves.length === 1 ? "the trial fault" : `the ${tally(curves.length, "trial fault")}`;
-  return {
-    tone: "neutral",
-    label: "Trade-off",
-    sentence: `At ${percent(points[0].rate)} false alarms, the detector catches ${faults} ${chance}.`,
-  };
+  const hardest = curves[indexOfLeast(found)].title;
+  const fault = hardest.replace(/^.*? for /, "");
+  const often = `${hardest.startsWith("Worst-case") ? "at least " : ""}${least} of the time`;
+  const others =
+    curves.length > 1 ? `; the best caught of the ${tally(curves.length, "trial fault")} reaches ${most}` : "";
+  const sentence = `At ${percent(points[0].rate)} false alarms, the detector catches ${fault}, ${often}${others}.`;
+  return { tone: "neutral", label: "Trade-off", sentence };
 }
 
 function rocLines(curve: Curve, i: number): Line[] {
   const percents = (name: string): number[] => column(curve, name).map((share) => 100 * share);
   const line = {
-    label: curve.title,
+    label: curve.title.replace(/^ROC for /, ""),
     ink: INKS[i],
     x: percents("falseAlarmRate"),
     y: percents("detectionRate"),
@@ -98,7 +100,7 @@ function rocSection(curves: readonly Curve[], rate: number): Content {
     const plot: Plot = {
       kind: "plot",
       x: { label: "False alarms, % of healthy decisions", log: true },
-      y: { label: "Detection, %", range: [0, 100] },
+      y: { label: "Detection, %", range: [0, 102] },
       lines,
       marks: [{ x: 100 * marked, label: percent(marked) }],
     };
@@ -126,7 +128,8 @@ function tradeOffFigure(curve: Curve): Html {
 }
 
 function numbersOf({ title, columns, rows }: Curve): Html {
-  const cell = (value: number, j: number): string => (columns[j].endsWith("Rate") ? percent(value) : brief(value));
+  const cell = (value: number, j: number): string =>
+    columns[j].endsWith("Rate") ? percent(value) : brief(value, j === 0 ? BOUND_DIGITS : 4);
   return folded(
     title,
     table(

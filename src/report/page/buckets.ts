@@ -4,28 +4,43 @@ import { median } from "../../stats/summary.js";
 import type { Grid } from "../chart.js";
 import { type Packed, unpack } from "../packed.js";
 
-/** A step between buckets this many times the usual one is a gap, across which no line is drawn. */
+/** A step or a bucket this many times the usual length holds a gap, across which nothing is drawn. */
 const GAP = 5;
 
+/** The stretch of the axis that a bucket is drawn over. */
+interface Piece {
+  bucket: number;
+  from: number;
+  to: number;
+}
+
 export class Buckets {
-  /** A point at each end of each bucket, and one in each gap. */
+  /** A point at each end of each piece, and one in each gap. */
   readonly x: number[] = [];
   /** The bucket of each point; −1 in a gap. */
   private readonly owners: number[] = [];
-  private readonly first: number[];
-  private readonly last: number[];
+  private readonly pieces: Piece[];
   /** The usual distance from one bucket's end to the next one's start. */
   private readonly step: number;
 
   constructor(grid: Grid) {
     const [first, last] = [unpack(grid.first), unpack(grid.last)];
-    const steps = first.map((start, i) => start - last[i - 1]);
-    [this.first, this.last] = [first, last];
-    this.step = median(steps.filter((step) => step > 0)) || 0;
-    for (const [i, start] of first.entries()) {
-      if (steps[i] > GAP * this.step) this.point(start - steps[i] / 2, -1);
-      this.point(start, i);
-      if (last[i] > start) this.point(last[i], i);
+    this.step = median(first.map((start, i) => start - last[i - 1]).filter((step) => step > 0)) || 0;
+    const usual = median(first.map((start, i) => last[i] - start));
+    // A bucket with a gap inside it is drawn on both sides of the gap.
+    this.pieces = first.flatMap((from, bucket) => {
+      const to = last[bucket];
+      if (to - from <= GAP * (usual + this.step)) return { bucket, from, to };
+      return [
+        { bucket, from, to: from + usual / 2 },
+        { bucket, from: to - usual / 2, to },
+      ];
+    });
+    for (const [i, { bucket, from, to }] of this.pieces.entries()) {
+      const step = from - this.pieces[i - 1]?.to;
+      if (step > GAP * this.step) this.point(from - step / 2, -1);
+      this.point(from, bucket);
+      if (to > from) this.point(to, bucket);
     }
   }
 
@@ -51,10 +66,10 @@ export class Buckets {
     const { min = 0, max = 1 } = chart.scales.x;
     const columnOf = (place: number): number => Math.floor(((place - min) / (max - min)) * (columns - 1e-6));
     const [sums, counts] = [new Float64Array(columns), new Float64Array(columns)];
-    for (const [i, share] of shares.entries()) {
-      const to = Math.min(columns - 1, columnOf(this.last[i] + this.step / 2));
-      for (let column = Math.max(0, columnOf(this.first[i] - this.step / 2)); column <= to; column++) {
-        sums[column] += share;
+    for (const { bucket, from, to } of this.pieces) {
+      const end = Math.min(columns - 1, columnOf(to + this.step / 2));
+      for (let column = Math.max(0, columnOf(from - this.step / 2)); column <= end; column++) {
+        sums[column] += shares[bucket];
         counts[column]++;
       }
     }

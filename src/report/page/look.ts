@@ -3,7 +3,7 @@ import uPlot from "uplot";
 import { brief } from "../../core/text.js";
 import type { Ink } from "../chart.js";
 
-const FAMILY = 'system-ui, "Segoe UI", Helvetica, Arial, sans-serif';
+const FAMILY = '-apple-system, "Segoe UI", Roboto, Helvetica, Arial, sans-serif';
 /** Pixels for the numbers of a vertical axis. It is the same everywhere, so that charts line up. */
 export const AXIS_WIDTH = 58;
 

@@ -20,7 +20,7 @@ function drawMarks(chart: uPlot, { marks = [] }: Plot): void {
       const at = Math.round(chart.valToPos(x, "x", true)) + 0.5;
       if (at < left || at > left + width + 1) continue;
       segment(context, [at, top], [at, top + height]);
-      const half = context.measureText(label).width / 2 + ratio;
+      const half = context.measureText(label).width / 2 + 3 * ratio;
       const centre = Math.max(left + half, Math.min(at, left + width - half));
       if (centre - half < free) continue;
       context.fillText(label, centre, top - 2 * ratio);

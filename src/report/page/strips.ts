@@ -16,6 +16,9 @@ const LOG_DEPTH = 300;
 
 type Values = (number | null)[];
 
+/** Pixels between ticks: a low chart still needs a few. */
+const spacing = (chart: uPlot): number => Math.min(30, chart.height / 8);
+
 /** A value with no neighbour makes no line, so it gets a dot. */
 function lonePoints(values: Values): number[] {
   return values.flatMap((value, i) => (value !== null && (values[i - 1] ?? values[i + 1] ?? null) === null ? i : []));
@@ -66,7 +69,7 @@ export class Strips {
     };
     const options = this.frame(
       { range, ...(log && { distr: 3, clamp: floor / 10 }) },
-      axis({ size: AXIS_WIDTH, space: 26 }, log),
+      axis({ size: AXIS_WIDTH, space: spacing }, log),
       {
         drawAxes: [(chart) => this.shadeAlarms(chart)],
         draw: [(chart) => level && drawLevel(chart, level)],
@@ -75,7 +78,7 @@ export class Strips {
     const [lowAt, highAt] = [around.length + 1, around.length + 2];
     const bands: uPlot.Band[] = [
       ...(band ? [{ series: [2, 1] as [number, number], fill: colour(ink, 0.2) }] : []),
-      ...(values.high ? [{ series: [highAt, lowAt] as [number, number], fill: colour(ink, 0.55) }] : []),
+      ...(values.high ? [{ series: [highAt, lowAt] as [number, number], fill: colour(ink, 0.75) }] : []),
     ];
     const lines = values.high ? [low, high] : [low];
     const between = (pair: Values[], i: number, digits: number): string =>
@@ -116,9 +119,14 @@ export class Strips {
 
   private shadeAlarms(chart: uPlot): void {
     const { top, height } = chart.bbox;
-    paint(chart, (_, ratio) => {
+    paint(chart, (context, ratio) => {
       this.grids.decisions.shade(chart, this.alarms, [top, height], fading("red", 0.04, 0.15));
-      this.grids.decisions.shade(chart, this.alarms, [top - 3 * ratio, 3 * ratio], fading("red", 0.4, 1));
+      this.grids.decisions.shade(chart, this.alarms, [top - 3 * ratio, 3 * ratio], fading("red", 0.4, 0.7));
+      context.fillStyle = colour("red");
+      for (const episode of this.timeline.faults) {
+        const [from, to] = episode.map((place) => chart.valToPos(place, "x", true));
+        context.fillRect(from - ratio, top - 5 * ratio, to - from + 2 * ratio, 5 * ratio);
+      }
     });
   }
 

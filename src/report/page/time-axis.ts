@@ -29,11 +29,11 @@ const CLOCK_STEPS = [
 export const inUtc = (seconds: number): Date => uPlot.tzDate(new Date(1000 * seconds), "Etc/UTC");
 
 export function timeAxis({ kind, extent }: Timeline): uPlot.Axis {
-  if (kind === "date") return axis({ values: DATE_LABELS, size: 36, space: 80 });
+  if (kind === "date") return axis({ values: DATE_LABELS, size: 36, space: 64 });
   const labelled = (text: (place: number, step: number) => string, incrs?: number[]): uPlot.Axis =>
     axis({
       size: 22,
-      space: 80,
+      space: 64,
       ...(incrs && { incrs }),
       values: (_, splits, _axis, _space, step) => splits.map((at) => text(at, step)),
     });

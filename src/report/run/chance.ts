@@ -4,10 +4,12 @@ import { chiSquareTail, chiSquareThreshold } from "../../stats/distributions.js"
 
 /** What a healthy record shows less often than this is not put down to chance. */
 const UNLIKELY = 0.01;
+/** A total of alarms that it reaches less often than this is worth a caution. */
+const UNUSUAL = 0.05;
 /** Real noise has heavier tails than χ², so a peak below this many thresholds never counts by itself. */
 const LEAST_PEAK = 3;
 /** A share of alarms up to this many times the designed one is "about" that rate, however long the record. */
-const ABOUT = 1.5;
+export const ABOUT = 1.5;
 
 const numberOr = (value: unknown, fallback: number): number =>
   typeof value === "number" && value > 0 ? value : fallback;
@@ -56,6 +58,6 @@ export class Chance {
   isExceededBy(above: number): boolean {
     const expected = this.rate * this.decisions;
     if (above <= ABOUT * expected) return false;
-    return 1 - chiSquareTail((2 * expected) / this.memory, (2 * above) / this.memory) < UNLIKELY;
+    return 1 - chiSquareTail((2 * expected) / this.memory, (2 * above) / this.memory) < UNUSUAL;
   }
 }

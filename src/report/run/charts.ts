@@ -42,6 +42,7 @@ export function timelineControls(findings: Findings): Html {
       signals: gridOf(trace.signals, findings),
     },
     shares: { alarm: share("alarm"), outOfRange: share("outOfRange"), badData: share("badData") },
+    faults: findings.clear.map(({ from, to }) => [setting.place(from), setting.place(to)]),
   };
   return html`<nav class="zoom" aria-label="Zoom"><output></output><span>Drag across any chart to zoom them all</span>
     <button data-zoom="earlier" aria-label="Earlier">←</button><button data-zoom="later" aria-label="Later">→</button>

@@ -10,9 +10,9 @@ export const MOST_LISTED = 1000;
 export type Votes = Map<string, number>;
 
 export interface LoggedEpisode extends Episode {
-  /** The times of the first and last alarms, or NaN. */
-  startTime: number;
-  endTime: number;
+  /** Its first and last samples. For a block detector, it runs from the start of its first block. */
+  from: Moment;
+  to: Moment;
   /** Decisions above the threshold. */
   above: number;
   votes: Votes;
@@ -40,8 +40,8 @@ export class EpisodeLog {
     this.tracker = new EpisodeTracker(stepper);
   }
 
-  /** Call after each row of results. */
-  observe({ sample, time }: Moment): void {
+  /** Call after each row of results, with the samples that it stands for. */
+  observe(from: Moment, to: Moment): void {
     const { alarm, statistic, threshold, suspect } = this.stepper;
     if (Number.isNaN(alarm)) return;
     const above = Number(statistic > threshold);
@@ -49,12 +49,12 @@ export class EpisodeLog {
     this.above += above;
     if (alarm === 1) {
       this.alarms++;
-      this.current ??= { startTime: time, endTime: time, above: 0, votes: new Map() };
-      this.current.endTime = time;
+      this.current ??= { from: { ...from }, to: { ...to }, above: 0, votes: new Map() };
+      Object.assign(this.current.to, to);
       this.current.above += above;
       addVotes(this.current.votes, suspect, 1);
     }
-    this.keep(this.tracker.observe(sample), false);
+    this.keep(this.tracker.observe(to.sample), false);
   }
 
   /** Ends the stream. Returns the episodes that are kept, weightiest first. */

@@ -10,6 +10,9 @@ import { episodeSection, suspectSection } from "./tables.js";
 import type { RunTrace } from "./trace.js";
 import { runVerdict, shareText } from "./verdict.js";
 
+/** More estimates than this come after the tables, which they would push out of sight. */
+const FEW_FAULTS = 2;
+
 function tilesOf({ trace, setting, chance, clear }: Findings): Tile[] {
   const { log, samples, stepper } = trace;
   const [rows, outside, bad] = [trace.count("rows"), trace.count("outOfRange"), trace.count("badData")];
@@ -22,7 +25,7 @@ function tilesOf({ trace, setting, chance, clear }: Findings): Tile[] {
     {
       label: "In alarm",
       value: shareText(log.alarms, log.decisions),
-      note: `up to ${percent(chance.rate)} when healthy`,
+      note: `healthy: about ${percent(chance.rate)}`,
     },
     { label: "Episodes", value: grouped(log.episodes), note: `${clear.length || "none"} beyond chance` },
   ];
@@ -54,9 +57,10 @@ function doubtSection({ trace, setting }: Findings): Content {
 export function runPage(trace: RunTrace, record: RecordFacts, subject?: string): string {
   const findings = findingsOf(trace, record);
   const statistic = statisticCharts(findings);
-  const charts = html`<div class="timed">${timelineControls(findings)}
-    ${statistic && html`<section>${statistic}</section>`}${estimateSection(findings)}
-    ${episodeSection(findings)}${suspectSection(findings)}${doubtSection(findings)}${signalSection(findings, "Signals")}</div>`;
+  const [estimates, tables] = [estimateSection(findings), [episodeSection(findings), suspectSection(findings)]];
+  const charts = html`<div class="timed">${timelineControls(findings)}${statistic && html`<section>${statistic}</section>`}
+    ${trace.faults.length > FEW_FAULTS ? [tables, estimates] : [estimates, tables]}
+    ${doubtSection(findings)}${signalSection(findings, "Signals")}</div>`;
   const monitor = folded("How the monitor was designed", factList(trace.stepper.file.summary.facts));
   return documentOf({
     kind: "Run report",

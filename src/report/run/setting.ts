@@ -1,6 +1,7 @@
 /** How a run's samples and numbers are put into words: its time axis and its units. */
 import { brief } from "../../core/text.js";
 import type { SignalRecord, TimeAxis } from "../../records/record.js";
+import { toPrecisionOf } from "../blocks.js";
 import { type AxisKind, placeText } from "../time.js";
 import type { Moment } from "./envelope.js";
 import type { RunTrace } from "./trace.js";
@@ -13,6 +14,8 @@ export interface RecordFacts extends Pick<SignalRecord, "units" | "sampleRate" |
 
 /** Time may step back by this share of the record, as at the end of summer time, and still be its axis. */
 const SMALL_SETBACK = 0.02;
+
+const LOSS = "loss of stiffness";
 
 export class Setting {
   readonly kind: AxisKind;
@@ -56,7 +59,7 @@ export class Setting {
       return {
         unit: "%",
         factor: 100,
-        meaning: gains.elements.includes(name) ? "loss of stiffness" : "change of frequency",
+        meaning: gains.elements.includes(name) ? LOSS : "change of frequency",
       };
     }
     return { unit: this.record.units?.[channels.indexOf(name)] ?? "", factor: 1 };
@@ -65,8 +68,8 @@ export class Setting {
   /** A fault's size with its sign and unit, and its standard deviation if that is given. */
   sizeText(name: string, size: number, sd?: number): string {
     const { unit, factor, meaning } = this.unitOf(name);
-    const spread = sd === undefined ? "" : ` ± ${brief(factor * sd, 2)}`;
-    const amount = `${size > 0 ? "+" : ""}${brief(factor * size, 3)}${spread}`;
+    const [value, spread] = sd === undefined ? [brief(factor * size, 3)] : toPrecisionOf(factor * size, factor * sd);
+    const amount = `${size > 0 && meaning !== LOSS ? "+" : ""}${value}${spread === undefined ? "" : ` ± ${spread}`}`;
     return meaning ? `${amount}% ${meaning}` : `${amount} ${unit}`.trim();
   }
 }

@@ -1,10 +1,11 @@
 /** A run's episodes and suspects. */
-import { brief, listed, percent } from "../../core/text.js";
+import { brief, listed } from "../../core/text.js";
 import { folded, grouped, section, table, tally } from "../blocks.js";
 import { type Content, html } from "../html.js";
 import { durationText, placeText } from "../time.js";
 import type { LoggedEpisode } from "./episode-log.js";
 import type { Findings, RankedSuspect } from "./findings.js";
+import { shareText } from "./verdict.js";
 
 /** Rows of a table that are in view before the rest are folded away. */
 const IN_VIEW = 8;
@@ -13,20 +14,23 @@ const LONGEST_NAME = 60;
 
 const short = (name: string): string => (name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME)}…` : name);
 
+/** On a narrow screen a stamp may break between its date and its time, but not at a hyphen. */
+const unbroken = (stamp: string): Content => stamp.split(" ").map((part) => html`<span class="whole">${part}</span> `);
+
 function episodeRow(episode: LoggedEpisode, { setting, chance, trace }: Findings): Content[] {
-  const { start, end, startTime, endTime, peak, suspect, alike, size, open } = episode;
-  const { block, threshold } = trace.stepper;
-  const [from, to] = [setting.place({ sample: start, time: startTime }), setting.place({ sample: end, time: endTime })];
-  const timed = setting.kind !== "sample";
-  const row = timed ? block * (setting.step || 0) : block;
+  const { peak, suspect, alike, size, open } = episode;
+  const [start, end] = [episode.from.sample, episode.to.sample];
+  const [from, to] = [setting.place(episode.from), setting.place(episode.to)];
+  const lasted =
+    setting.kind === "sample" ? tally(end - start + 1, "sample") : durationText(to - from + (setting.step || 0));
   const reading = chance.weigh(episode) > 1 ? html`<b class="tag">fault</b>` : "may be chance";
   return [
-    html`<button data-from="${from - row}" data-to="${to}" title="Zoom to this episode">${placeText(setting.kind, from)}</button>`,
-    `${timed ? durationText(to - from + row) : tally(end - start + block, "sample")}${open ? ", ongoing" : ""}`,
+    html`<button data-from="${from}" data-to="${to}" title="Zoom to this episode">${unbroken(placeText(setting.kind, from))}</button>`,
+    `${lasted}${open ? ", ongoing" : ""}`,
     reading,
     [short(suspect), alike.length > 0 && html` <small>or ${short(listed(alike, 2))}</small>`],
     size === undefined ? "" : setting.sizeText(suspect, size),
-    `${brief(peak / threshold, 3)} ×`,
+    `${brief(peak / trace.stepper.threshold, 3)} ×`,
     start === end ? start : `${start}–${end}`,
   ];
 }
@@ -57,7 +61,7 @@ export function suspectSection({ suspects, clear, setting }: Findings): Content 
   if (suspects.length === 0) return undefined;
   const row = ({ name, votes, share, episode }: RankedSuspect, i: number): Content[] => [
     html`${i + 1}. <b>${name}</b>`,
-    html`<span class="bar"><i style="width:${(100 * share).toFixed(1)}%"></i></span>${percent(share, share < 0.1 ? 2 : 3)}`,
+    html`<span class="bar"><i style="width:${(100 * share).toFixed(1)}%"></i></span>${shareText(share, 1)}`,
     grouped(votes),
     episode?.size === undefined ? "" : setting.sizeText(name, episode.size),
     short(listed(episode?.alike ?? [], 3)),

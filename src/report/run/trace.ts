@@ -89,7 +89,7 @@ export class RunTrace {
     totals[LANES.badData] += stepper.badData;
     this.decisions.add(this.rowStart, this.last, totals);
     if (this.faults.length > 0) this.takeEstimates();
-    this.log.observe(this.now);
+    this.log.observe(stepper.block > 1 ? this.rowStart : this.now, this.now);
     this.rowStart.sample = NaN;
   }
 

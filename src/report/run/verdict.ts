@@ -1,9 +1,10 @@
 /** A run in one sentence. docs/reports.md gives the rules. */
 import { percent } from "../../core/text.js";
 import { ratesDiffer } from "../../records/time/timeline.js";
-import { tally } from "../blocks.js";
+import { quote, tally } from "../blocks.js";
 import type { Verdict } from "../document.js";
-import { durationText } from "../time.js";
+import { durationText, withoutDateOf } from "../time.js";
+import { ABOUT } from "./chance.js";
 import { MOST_LISTED } from "./episode-log.js";
 import type { Findings } from "./findings.js";
 import { type EstimateTally, STANDS_OUT } from "./trace.js";
@@ -15,30 +16,31 @@ const MAJORITY = 0.5;
 /** Without a detector, estimates that stood out on more than this share of the rows are mentioned. */
 const OFTEN = 0.02;
 
-const quote = (name: string): string => `“${name}”`;
-
 /** A share, with neither a few rows rounded to none nor most rounded to all. */
 export function shareText(part: number, whole: number): string {
   return part < whole && part > 0.99 * whole ? "over 99%" : percent(part / Math.max(1, whole), 2);
 }
 
-function sourceClause({ suspects: [chief], setting }: Findings): string {
+function sourceClause({ suspects: [chief], clear, setting }: Findings): string {
   if (!chief) return "";
-  if (chief.share < MAJORITY) return `, with no single source, though ${quote(chief.name)} is named most often`;
+  const name = quote(chief.name);
+  if (chief.share < MAJORITY) return `, with no single suspect, though ${name} is named most often`;
   const { alike = [], size } = chief.episode ?? {};
-  if (alike.length > 2) return `, in ${quote(chief.name)} or one of ${alike.length} others that look the same`;
-  if (alike.length > 0) return `, most likely in ${[chief.name, ...alike].map(quote).join(" or ")}`;
-  return `, most likely in ${quote(chief.name)}${size === undefined ? "" : ` (about ${setting.sizeText(chief.name, size)})`}`;
+  const points = `, and points ${clear.every(({ suspect }) => suspect === chief.name) ? "" : "mostly "}to`;
+  if (alike.length > 2) return `${points} ${name} or one of ${alike.length} others that look the same`;
+  if (alike.length > 0) return `${points} ${[chief.name, ...alike].map(quote).join(" or ")}`;
+  return `${points} ${name}${size === undefined ? "" : ` (about ${setting.sizeText(chief.name, size)})`}`;
 }
 
 function faultVerdict(findings: Findings): Verdict {
   const { clear, setting } = findings;
   const [first, last] = [clear[0], clear[clear.length - 1]];
-  const from = setting.when({ sample: first.start, time: first.startTime });
-  const to = last.open ? "the end of the record" : setting.when({ sample: last.end, time: last.endTime });
+  const from = setting.when(first.from);
+  const end = withoutDateOf(from, setting.when(last.to));
+  const to = last.open ? "the end of the record" : end;
   const times = `${clear.length >= MOST_LISTED ? "at least " : ""}${tally(clear.length, "episode")}`;
   let when = clear.length > 1 ? `in ${times} between ${from} and ${to}` : `from ${from} to ${to}`;
-  if (first.start === last.end) when = `at ${from}`;
+  if (first.from.sample === last.to.sample) when = `at ${from}`;
   return { tone: "bad", label: "Fault", sentence: `A fault shows ${when}${sourceClause(findings)}` };
 }
 
@@ -55,20 +57,21 @@ function alarmVerdict(findings: Findings): Verdict {
   if (alarms > 0 && chance.isExceededBy(above)) {
     const sentence =
       `No single alarm is conclusive, but ${found} of the decisions are above the threshold where ${designed} ` +
-      "was designed for, which points to a small fault or a change in how the plant runs";
+      "was designed for, which may be a small fault or a change in how the plant runs";
     return { tone: "caution", label: "Too many alarms", sentence };
   }
   const open = episodes.find((episode) => episode.open);
   if (open) {
-    const since = setting.when({ sample: open.start, time: open.startTime });
-    const sentence = `No fault is established, but the record ends in an alarm, raised at ${since}, that is too short yet to tell from a false one`;
+    const since = setting.when(open.from);
+    const sentence = `No fault is established, but the record ends in an alarm, from ${since} on, that is too short yet to tell from a false one`;
     return { tone: "caution", label: "Ends in alarm", sentence };
   }
+  const short = above > ABOUT * chance.rate * decisions ? ", on a record this short," : "";
   const evidence =
     alarms === 0
       ? `there was no alarm in ${tally(decisions, "decision")}`
       : `${tally(count, "brief alarm")} (${shareText(alarms, decisions)} of the time) ${count === 1 ? "is" : "are"} ` +
-        `no more than chance gives at the designed false-alarm rate of ${designed}`;
+        `within what chance gives${short} at the designed false-alarm rate of ${designed}`;
   return { tone: "good", label: "No fault found", sentence: `No fault was found: ${evidence}` };
 }
 
