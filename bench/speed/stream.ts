@@ -29,7 +29,7 @@ function linesOf(rows: readonly number[][], digits?: number): string {
 
 /** Seconds to read a row of six numbers and write one of six results, with no monitor between them. */
 async function textCost(rows: readonly number[][], digits?: number): Promise<number> {
-  const repeats = 30;
+  const repeats = 10;
   const bytes = new TextEncoder().encode(`${NAMES}\n${linesOf(rows, digits).repeat(repeats)}`);
   const [writer, comma] = [new TextWriter(), Uint8Array.of(44)];
   const seconds = await fastest(async () => {
@@ -46,7 +46,7 @@ async function textCost(rows: readonly number[][], digits?: number): Promise<num
       }
       writer.take();
     } while (await reader.more());
-  }, 5);
+  }, 20);
   return seconds / (repeats * rows.length);
 }
 

@@ -123,6 +123,12 @@ describe("--state", () => {
     expect([child.exitCode, savedSample(path) >= 1000]).toEqual([0, true]);
   });
 
+  test("keeps the rows that a feed gave before it failed", () => {
+    const path = folderWith(monitor);
+    const { status, stdout } = run(path, `${csvOf(rows)}time,flow,level,valve\n`, "--state", "state");
+    expect([status, stdout, savedSample(path)]).toEqual([2, run(path, csvOf(rows)).stdout, 120]);
+  });
+
   test("refuses another monitor's", async () => {
     const path = folderWith(monitor);
     run(path, csvOf(rows), "--state", "state");

@@ -63,6 +63,7 @@ const SAME = {
   "a title": `Pump 7, test of 3 May\n\n${csv}`,
   "a title padded by a spreadsheet": `Pump 7,,\n,,\n${csv}`,
   "details above the table": `Rate,100\nChannels,3,3\nDate,2024-01-31\n${csv}`,
+  "details for each channel, as LabVIEW writes them": `LabVIEW Measurement\t\nVersion\t2\nDelta_X\t0.1\t0.2\t\n***End***\t\t\t\n${written("\t").replace("\n", "\tComment\n")}`,
   "a long preamble": `${"# setting 1 = 2\n".repeat(600)}${csv}`,
   comments: `# by the logger\n% version 2\n${afterRow(2, "# 10:00, 2 valves opened")}`,
   "a header in a comment": `# ${written(" ")}`,

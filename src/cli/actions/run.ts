@@ -57,12 +57,41 @@ async function openRows({ stepper, file, flags }: Setup): Promise<RowReader> {
   return new RowReader(await openTable(file, reading, false), reading);
 }
 
+/** From a file to a file, the results and the state change together or not at all. */
+function isAllOrNothing({ flags, file }: Setup): boolean {
+  return flags.output !== undefined && file.size !== undefined;
+}
+
 /**
  * Reads, steps and writes until the record ends, a signal arrives or the reader of the results goes away.
- * Nothing is read while a write is waiting. Returns whether any row was in alarm.
+ * Nothing is read while `flush` waits, which is what holds a fast feed back.
  */
-async function stream(setup: Setup): Promise<boolean> {
-  const { stepper, file, state, flags, stop } = setup;
+async function pump(reader: RowReader, feed: Feed, flush: () => Promise<void>, setup: Setup): Promise<void> {
+  const { file, state, flags, stop } = setup;
+  const progress = flags.output !== undefined || !process.stdout.isTTY ? terminalProgress() : {};
+  try {
+    for (let more = true; more && !stop.aborted; ) {
+      state?.hold();
+      const busy = feed.advance();
+      await flush();
+      if (!isAllOrNothing(setup)) state?.reached(feed.position);
+      if (file.size) progress.onProgress?.({ stage: `Sample ${feed.taken}`, fraction: file.taken / file.size });
+      more = busy ? await setImmediate(true) : await reader.more();
+    }
+    if (!stop.aborted) feed.finish();
+  } catch (error) {
+    if (stop.aborted || isClosedPipe(error)) return;
+    // A feed cannot be read again, so what it gave before the failure is kept.
+    if (flags.output === undefined && file.size === undefined) await flush().then(() => state?.close(feed.position));
+    throw error;
+  } finally {
+    reader.reading.remarks.close();
+  }
+}
+
+/** Returns whether any row was in alarm. */
+async function runOver(setup: Setup): Promise<boolean> {
+  const { stepper, state, flags, stop } = setup;
   const output = await openOutput(flags.output, stop);
   try {
     const reader = await openRows(setup);
@@ -70,28 +99,8 @@ async function stream(setup: Setup): Promise<boolean> {
     const results = new ResultText(stepper, reader.clock, format);
     const summary = new RunSummary(stepper, reader.clock);
     const feed = new Feed(reader, stepper, [results, summary], state?.resumed);
-    // From a file to a file, the results and the state change together or not at all.
-    const allOrNothing = flags.output !== undefined && !reader.reading.live;
-    const progress = flags.output !== undefined || !process.stdout.isTTY ? terminalProgress() : {};
-    try {
-      for (let more = true; more && !stop.aborted; ) {
-        state?.hold();
-        const busy = feed.advance();
-        await output.write(results.writer.take());
-        if (!allOrNothing) state?.reached(feed.position);
-        if (file.size) progress.onProgress?.({ stage: `Sample ${feed.taken}`, fraction: file.taken / file.size });
-        more = busy ? await setImmediate(true) : await reader.more();
-      }
-      if (!stop.aborted) feed.finish();
-    } catch (error) {
-      if (!stop.aborted && !isClosedPipe(error)) {
-        if (flags.output === undefined && reader.reading.live) await state?.close(feed.position);
-        throw error;
-      }
-    } finally {
-      reader.reading.remarks.close();
-    }
-    if (allOrNothing) stop.throwIfAborted();
+    await pump(reader, feed, () => output.write(results.writer.take()), setup);
+    if (isAllOrNothing(setup)) stop.throwIfAborted();
     await output.commit();
     await state?.close(feed.position);
     tell(summary.close(feed.taken));
@@ -115,7 +124,7 @@ export async function run(monitorPath: string, recordPath: string, given: RunFla
   await InputFile.use(recordPath, async (file) => {
     const stop = stopOnSignals(file);
     try {
-      if ((await stream({ stepper, file, state, flags, stop })) && flags.failOnAlarm) process.exitCode = ALARM;
+      if ((await runOver({ stepper, file, state, flags, stop })) && flags.failOnAlarm) process.exitCode = ALARM;
     } catch (error) {
       if (!stop.aborted || error instanceof InputError) throw error;
       tell(`Stopped${flags.output === undefined ? "" : `; ${flags.output} is unchanged`}.`);

@@ -2,7 +2,7 @@ import { AtomicFile } from "../../node/atomic.js";
 import { errorCode, fileFailure } from "../../node/failure.js";
 
 /** Where the results go. */
-export type Output = Pick<AtomicFile, "write" | "commit" | "discard">;
+type Output = Pick<AtomicFile, "write" | "commit" | "discard">;
 
 /** Milliseconds for which a stopped run still waits for a reader that takes nothing. */
 const LAST_WAIT = 2000;
@@ -19,13 +19,17 @@ function standardOutput(stop: AbortSignal): Output {
   process.stdout.on("error", () => {});
   let giveUp: ((reason: unknown) => void) | undefined;
   stop.addEventListener("abort", () => setTimeout(() => giveUp?.(stop.reason), LAST_WAIT).unref());
+  let failure: unknown;
   return {
     write: (content) =>
       new Promise((resolve, reject) => {
         giveUp = reject;
-        process.stdout.write(content, (error) =>
-          error ? reject(fileFailure(error, "write", "the results")) : resolve(),
-        );
+        process.stdout.write(content, (error) => {
+          // Later writes fail only for being later, and would hide the cause.
+          if (error) failure ??= fileFailure(error, "write", "the results");
+          if (failure) reject(failure);
+          else resolve();
+        });
       }),
     commit: async () => {},
     discard: async () => {},

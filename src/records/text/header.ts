@@ -65,7 +65,7 @@ function fitted(line: SplitLine, { width, filled, widest, separator, row }: Body
 }
 
 function distinctCount(cells: readonly string[]): number {
-  return new Set(cells.filter((cell) => cell !== "")).size;
+  return new Set(cells.filter((cell) => cell !== "" && !isValue(cell))).size;
 }
 
 /** The fullest line that is not units. Between equals: a title stands above the names, and descriptions below. */
@@ -73,7 +73,7 @@ function likeliest(candidates: readonly Header[], body: Body, reading: Reading):
   const worth = ({ line, names }: Header): number =>
     Math.min(distinctCount(names), body.filled) -
     (looksLikeUnits(names) ? 0.4 : 0) -
-    (names.length > body.width || names.some((name) => isValue(name) || name.endsWith(":")) ? 0.3 : 0) -
+    (names.some((name) => name.endsWith(":")) ? 0.3 : 0) -
     (COMMENT.test(line.text) ? 0.5 : 0);
   const usable = candidates.filter(({ names }) => 2 * names.filter((name) => name !== "").length >= body.filled);
   const most = Math.max(...usable.map(worth));

@@ -4,7 +4,7 @@ import type { Line } from "./lines.js";
 
 /** In order of preference, where the evidence is equal. */
 export const SEPARATORS = { tab: TAB, semicolon: 59, bar: 124, comma: 44, space: SPACE } as const;
-export type SeparatorName = keyof typeof SEPARATORS;
+type SeparatorName = keyof typeof SEPARATORS;
 
 /** Lines at each end of the preview that are tried with every separator. */
 const TRIED_LINES = 16;
@@ -31,7 +31,7 @@ function merit(lines: readonly Line[], separator: number): number {
   const data = rows.filter((_, i) => digits[i] > 0);
   const width = mostFrequent(data.map((row) => row.length)) ?? 0;
   const headed = rows.some(
-    (row, i) => digits[i] === 0 && (row.length === width || extent(row) === extent(data[0] ?? [])),
+    (row, i) => digits[i] === 0 && (row.length === width || extent(row) === extent(data.at(-1) ?? [])),
   );
   return 4 * digits.reduce((sum, count) => sum + count, 0) + (headed ? 2 : 0) + (width > 1 ? 1 : 0);
 }
