@@ -3,7 +3,7 @@ import { semidefiniteOrder } from "../program/forms.js";
 import type { ConeProgram } from "../program/program.js";
 
 /** The solver is dense: an iteration takes about unknowns × `numbers` operations, and `numbers` doubles of memory. */
-export const DENSE_LIMITS = {
+const DENSE_LIMITS = {
   unknowns: 2_000,
   equalities: 2_000,
   /** Rows of one matrix inequality. */

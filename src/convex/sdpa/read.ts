@@ -16,7 +16,7 @@ import { combine, ONE } from "../program/affine.js";
 import { Lines } from "./lines.js";
 
 /** Sizes past which a file is refused before anything is allocated for it. */
-export const SDPA_LIMITS = {
+const SDPA_LIMITS = {
   characters: 2 ** 26,
   unknowns: 100_000,
   blocks: 10_000,
