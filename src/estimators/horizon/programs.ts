@@ -26,15 +26,7 @@ export interface GainProgram {
   G: Expression;
   /** (43b), and (43c) if the problem has it. */
   constraints: Constraint[];
-  /** γ_z², where it is what is minimised. */
-  level?: Expression;
 }
-
-/**
- * In (47) only the worst combination of faults is bound, and SCS's cuts never catch up with the others, which
- * wander freely. A small weight on them all settles them, and raises γ_z² only by its square.
- */
-const TIE_BREAK = 0.03;
 
 export class Programs {
   /** The gain on residuals is G·T. */
@@ -62,12 +54,11 @@ export class Programs {
     return { problem: minimize(trace(quadratic(G, this.Sigma)), constraints), G, constraints };
   }
 
-  /** Eq. (47): the least γ_z² for which (43) is feasible, with a tie-break among the gains that reach it. */
+  /** Eq. (47): the least γ_z² for which (43) is feasible. */
   leastSignalBias(gammaF2: number): GainProgram {
     const [G, gammaZ2] = [this.gain(), variable()];
     const constraints = [this.faultBias(G, gammaF2), quadratic(G, this.PiZ).atMost(gammaZ2)];
-    const tieBreak = trace(quadratic(G, this.PiZ)).times(TIE_BREAK);
-    return { problem: minimize(gammaZ2.plus(tieBreak), constraints), G, constraints, level: gammaZ2 };
+    return { problem: minimize(gammaZ2, constraints), G, constraints };
   }
 
   /** Eq. (48): (43) without its bound on γ_z². */

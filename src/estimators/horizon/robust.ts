@@ -119,13 +119,8 @@ export class RobustDesigner {
     if (seeded || method === "scs") this.programs ??= new Programs(model);
     const program = this.programs && state(this.programs);
     if (this.programs && program && method === "scs") {
-      const { solution, scs } = await solveClosely(
-        this.solver,
-        program.problem,
-        `estimator's problem (${equation})`,
-        control,
-      );
-      const objective = program.level ? solution.scalar(program.level) : solution.objective;
+      const { solution, scs } = solveClosely(this.solver, program.problem, `estimator's problem (${equation})`);
+      const { objective } = solution;
       this.evidence.push({ equation, objective, scs });
       const gain = multiply(solution.value(program.G), this.programs.T);
       return { gain, objective, multiplier: solution.dual(program.constraints[0]) };
