@@ -57,7 +57,8 @@ async function peakMemory(monitor: string, block: string, rows: number): Promise
   child.stdout.resume();
   const [said] = await Promise.all([
     text(child.stderr),
-    pipeline(Readable.from(feed), child.stdin),
+    // A run that fails closes its input; what it said is the better message.
+    pipeline(Readable.from(feed), child.stdin).catch(() => {}),
     once(child, "close"),
   ]);
   if (!said.includes(`${rows} samples`)) throw new Error(`The run did not finish:\n${said}`);
