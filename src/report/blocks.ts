@@ -1,5 +1,5 @@
 /** The pieces that every page is made of. */
-import { brief } from "../core/text.js";
+import { brief, percent } from "../core/text.js";
 import type { DesignSummary } from "../monitor/summary.js";
 import type { Chart, Ink } from "./chart.js";
 import { type Content, dataElement, type Html, html } from "./html.js";
@@ -12,6 +12,11 @@ export function grouped(count: number): string {
 /** "1 row", "1,200 rows" */
 export function tally(count: number, noun: string): string {
   return `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A share, with neither a few rows rounded to none nor most rounded to all. */
+export function shareText(part: number, whole: number): string {
+  return part < whole && part > 0.99 * whole ? "over 99%" : percent(part / Math.max(1, whole), 2);
 }
 
 /** A value and its standard deviation, both to the decimals that show two digits of the latter. */

@@ -36,7 +36,7 @@ export interface Strip {
   /** An interval around the values. */
   band?: Span;
   /** A level that is always in view: the threshold, or zero. */
-  level?: { value: number; label?: string };
+  level?: { value: number; ink: Ink };
   log?: boolean;
 }
 

@@ -4,21 +4,14 @@ import type { MonitorFile } from "../monitor/file.js";
 import { Stepper } from "../monitor/stepper.js";
 import type { SignalRecord } from "../records/record.js";
 import { pickChannels } from "../records/select.js";
-import { cautions, factList, quote, section, type Tile, tally, tiles } from "./blocks.js";
+import { cautions, factList, quote, section, shareText, type Tile, tally, tiles } from "./blocks.js";
 import { documentOf, type Verdict } from "./document.js";
 import { type Content, html } from "./html.js";
 import { designedRate } from "./run/chance.js";
 import { signalSection, statisticCharts, timelineControls } from "./run/charts.js";
 import { type Findings, findingsOf } from "./run/findings.js";
 import { RunTrace } from "./run/trace.js";
-import { shareText } from "./run/verdict.js";
 import { durationText } from "./time.js";
-
-/** The false-alarm rate that was measured on data that the model had not seen, if there were any. */
-function heldOutRate({ summary: { figures } }: MonitorFile): number | undefined {
-  const { heldOutFalseAlarmRate: rate, heldOutDecisions: decisions } = figures;
-  return typeof rate === "number" && Number(decisions) > 0 ? rate : undefined;
-}
 
 function verdictOf(file: MonitorFile, healthy: Findings | undefined): Verdict {
   const { detector, estimator, outputs, summary } = file;
@@ -49,7 +42,6 @@ function verdictOf(file: MonitorFile, healthy: Findings | undefined): Verdict {
 
 function tilesOf(file: MonitorFile): Tile[] {
   const { inputs, outputs, detector, estimator, sampleTime, summary } = file;
-  const measured = heldOutRate(file);
   const looked = detector && detector.block > 1 ? detector.block : summary.figures.window;
   return [
     {
@@ -57,11 +49,7 @@ function tilesOf(file: MonitorFile): Tile[] {
       value: String(inputs.length + outputs.length),
       note: `${tally(inputs.length, "input")}, ${tally(outputs.length, "output")}`,
     },
-    detector && {
-      label: "False alarms",
-      value: percent(designedRate(file)),
-      note: measured === undefined ? "by design" : `by design; ${percent(measured, 2)} on held-out data`,
-    },
+    detector && { label: "False alarms", value: percent(designedRate(file)), note: "of healthy decisions, by design" },
     typeof looked === "number" && {
       label: "Each decision looks at",
       value: tally(looked, "sample"),
@@ -76,7 +64,7 @@ function tilesOf(file: MonitorFile): Tile[] {
 }
 
 /** The summary's facts that are promises. One without a label continues the one before. */
-const PROMISE = /^(Threshold|Detects|Cannot|Reference|Error bar|Alarm|Block|mode\d)/;
+const PROMISE = /^(Threshold|Detects|Cannot|Reference|Error bar|Constant fault|Decoupled|Alarm|Block|mode\d)/;
 
 function factSections(file: MonitorFile): Content {
   const { facts } = file.summary;

@@ -81,6 +81,15 @@ describe("the verdict", () => {
     );
   });
 
+  test("mentions an estimate that a quiet detector disagrees with", async () => {
+    const slow = await designMonitor(healthy, { estimate: "b", onDelay: 1000 });
+    const page = await runReport(slow, withStep(7, 900, 601));
+    expect(verdictOf(page)).toMatch(
+      /^No fault was found: there was no alarm .*; but the estimate for “b” ends at \+[23]/,
+    );
+    expect(toneOf(page)).toBe("caution");
+  });
+
   test("goes by the estimates when there is no detector", async () => {
     const estimator = await designMonitor(healthy, { detector: "none", estimate: "b" });
     const verdict = async (record) => verdictOf(await runReport(estimator, record));
@@ -133,6 +142,7 @@ test("a block detector's decisions span their blocks, and its sizes are percenta
   expect(decisionBuckets(page).map(({ first, alarm }) => [first, alarm])).toEqual(
     [0, 100, 200, 300].map((first) => [first, 1]),
   );
+  expect(page).toContain("its 2,000 samples had no decision");
   expect(verdictOf(page)).toMatch(/^A fault shows from sample 1 .* “mode\d” \(about -[\d.]+% change of frequency\)/);
 });
 

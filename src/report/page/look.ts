@@ -14,13 +14,18 @@ export function colour(name: Ink | "muted" | "rule", opacity = 1): string {
   return hex + alpha.padStart(2, "0");
 }
 
+/** 1, 2 and 5 times each power of ten, from the `from`-th to just below the `to`-th. */
+export function decades(from: number, to: number): number[] {
+  return Array.from({ length: to - from }, (_, i) => [1, 2, 5].map((step) => Number(`${step}e${from + i}`))).flat();
+}
+
 /** Powers of ten, thinned if there are many and with 2 and 5 between them if there are few. */
 function logSplits(_chart: uPlot, _axis: number, least: number, most: number): number[] {
   const [from, to] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
-  const decades = Math.log10(most / least);
-  const multiples = decades > 2.5 ? [1] : decades > 0.7 ? [1, 2, 5] : [1, 1.2, 1.5, 2, 3, 4, 5, 6, 8];
+  const span = Math.log10(most / least);
+  const multiples = span > 2.5 ? [1] : span > 0.7 ? [1, 2, 5] : [1, 1.2, 1.5, 2, 3, 4, 5, 6, 8];
   const splits: number[] = [];
-  for (let power = from; power <= to; power += Math.max(1, Math.ceil(decades / 6))) {
+  for (let power = from; power <= to; power += Math.max(1, Math.ceil(span / 6))) {
     splits.push(...multiples.map((multiple) => multiple * 10 ** power));
   }
   return splits.filter((split) => split >= least * (1 - 1e-9) && split <= most * (1 + 1e-9));

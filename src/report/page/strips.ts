@@ -5,7 +5,7 @@ import type { Flag, GridName, Ink, Ribbon, Strip, Timeline } from "../chart.js";
 import { unpack } from "../packed.js";
 import { placeText } from "../time.js";
 import { Buckets } from "./buckets.js";
-import { AXIS_WIDTH, axis, colour, type Drawing, padded, paint, segment } from "./look.js";
+import { AXIS_WIDTH, axis, colour, type Drawing, decades, padded, paint, segment } from "./look.js";
 import { inUtc, timeAxis } from "./time-axis.js";
 import type { Zoom } from "./zoom.js";
 
@@ -13,6 +13,9 @@ const GRID_INKS: Record<GridName, Ink> = { decisions: "blue", estimates: "purple
 const FLAG_INKS: Record<Flag, Ink> = { alarm: "red", outOfRange: "orange", badData: "grey" };
 /** A logarithmic axis goes no further below the threshold than this factor. */
 const LOG_DEPTH = 300;
+
+/** Spacings of ticks. They reach further than uPlot's own, to the 1e38 that some loggers write for "no reading". */
+const STEPS = decades(-16, 40);
 
 type Values = (number | null)[];
 
@@ -24,11 +27,21 @@ function lonePoints(values: Values): number[] {
   return values.flatMap((value, i) => (value !== null && (values[i - 1] ?? values[i + 1] ?? null) === null ? i : []));
 }
 
-function drawLevel(chart: uPlot, { value, label }: NonNullable<Strip["level"]>): void {
+/** Fits the values that are in view, and the level. */
+function verticalScale(level: Strip["level"], log = false): uPlot.Scale {
+  const floor = log ? (level?.value ?? 1) / LOG_DEPTH : -Infinity;
+  const range = (_: uPlot, least: number | null, most: number | null): [number, number] => {
+    const limits = [least, most, level?.value].filter((limit) => typeof limit === "number");
+    return padded(Math.max(floor, Math.min(...limits)), Math.max(...limits), log);
+  };
+  return log ? { range, distr: 3, clamp: floor / 10 } : { range };
+}
+
+function drawLevel(chart: uPlot, { value, ink }: NonNullable<Strip["level"]>): void {
   const { left, width } = chart.bbox;
   const y = Math.round(chart.valToPos(value, "y", true)) + 0.5;
   paint(chart, (context, ratio) => {
-    context.strokeStyle = colour(label ? "red" : "muted");
+    context.strokeStyle = colour(ink);
     context.setLineDash([5 * ratio, 4 * ratio]);
     segment(context, [left, y], [left + width, y]);
   });
@@ -62,19 +75,11 @@ export class Strips {
       return { stroke: colour(ink), width: values.high ? 1 : 1.25, points };
     };
     const edge: uPlot.Series = { stroke: colour(ink, 0), points: { show: false } };
-    const floor = (level?.value ?? 1) / LOG_DEPTH;
-    const range = (_: uPlot, least: number | null, most: number | null): [number, number] => {
-      const limits = [least, most, level?.value].filter((limit) => typeof limit === "number");
-      return padded(Math.max(log ? floor : -Infinity, Math.min(...limits)), Math.max(...limits), log);
-    };
-    const options = this.frame(
-      { range, ...(log && { distr: 3, clamp: floor / 10 }) },
-      axis({ size: AXIS_WIDTH, space: spacing }, log),
-      {
-        drawAxes: [(chart) => this.shadeAlarms(chart)],
-        draw: [(chart) => level && drawLevel(chart, level)],
-      },
-    );
+    const yAxis = axis({ size: AXIS_WIDTH, space: spacing, incrs: STEPS }, log);
+    const options = this.frame(verticalScale(level, log), yAxis, {
+      drawAxes: [(chart) => this.shadeAlarms(chart)],
+      draw: [(chart) => level && drawLevel(chart, level)],
+    });
     const [lowAt, highAt] = [around.length + 1, around.length + 2];
     const bands: uPlot.Band[] = [
       ...(band ? [{ series: [2, 1] as [number, number], fill: colour(ink, 0.2) }] : []),

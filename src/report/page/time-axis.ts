@@ -2,7 +2,7 @@ import uPlot from "uplot";
 import { brief } from "../../core/text.js";
 import type { Timeline } from "../chart.js";
 import { CLOCK_FROM, clockText } from "../time.js";
-import { axis } from "./look.js";
+import { axis, decades } from "./look.js";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86_400];
 
@@ -15,9 +15,6 @@ const DATE_LABELS = [
   [1, "{HH}:{mm}:{ss}", "\n{D} {MMM} {YYYY}", null, "\n{D} {MMM}", null, null, null, 1],
   [0.001, "{mm}:{ss}.{fff}", "\n{D} {MMM} {HH}h", null, "\n{D} {MMM} {HH}h", "\n{HH}h", null, null, 1],
 ];
-
-const decades = (from: number, to: number): number[] =>
-  Array.from({ length: to - from }, (_, i) => [1, 2, 5].map((step) => Number(`${step}e${from + i}`))).flat();
 
 const CLOCK_STEPS = [
   ...decades(-3, 0),

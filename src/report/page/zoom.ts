@@ -22,7 +22,8 @@ export class Zoom {
     this.view = this.whole;
     this.show(...this.whole);
     document.addEventListener("click", ({ target }) => {
-      if (target instanceof HTMLButtonElement) this.press(target.dataset);
+      const button = target instanceof Element && target.closest("button");
+      if (button) this.press(button.dataset);
     });
   }
 

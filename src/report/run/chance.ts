@@ -31,21 +31,21 @@ export class Chance {
 
   /**
    * An episode that spans j separate windows needs j independent false alarms, so a healthy record holds one with
-   * probability at most N αʲ. The highest peak is the χ² level that N decisions reach with the same probability.
+   * probability at most N αʲ. The highest peak is what N decisions reach with the same probability if the statistic
+   * is χ² with one degree of freedom, which of all χ² goes furthest past its threshold.
    */
   constructor(
     file: MonitorFile,
     private readonly decisions: number,
   ) {
     const { threshold = NaN, block = 1, onDelay = 1, offDelay = 1 } = file.detector ?? {};
-    const { window, degreesOfFreedom } = file.summary.figures;
+    const { window } = file.summary.figures;
     this.rate = designedRate(file);
     this.memory = (block > 1 ? 1 : numberOr(window, 1) + numberOr(file.options.rmsWindow, 1) - 1) + offDelay - 1;
     const [rate, rare] = [Math.min(this.rate, 0.99), UNLIKELY / Math.max(1, decisions)];
     const windows = Math.max(1, Math.ceil(Math.log(rare) / Math.log(rate) - 1e-9));
     this.longest = Math.max(0.5, (windows - 1) * this.memory - (onDelay - 1));
-    const degrees = numberOr(degreesOfFreedom, 1);
-    const peak = chiSquareThreshold(rare, degrees) / chiSquareThreshold(rate, degrees);
+    const peak = chiSquareThreshold(rare, 1) / chiSquareThreshold(rate, 1);
     this.highest = threshold * Math.max(LEAST_PEAK, peak);
   }
 

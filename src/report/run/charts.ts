@@ -80,7 +80,7 @@ export function statisticCharts(findings: Findings): Content {
     { label: "alarm", ink: "red", shape: "area" },
   ];
   const note = `How far the plant is from healthy${scale}.${thinning(decisions, "decision")}`;
-  const level = { value: threshold, label: "threshold" };
+  const level = { value: threshold, ink: "red" } as const;
   return [
     figure(
       { title: "Test statistic", note, legend, size: "large" },
@@ -111,7 +111,13 @@ export function estimateSection(findings: Findings): Content {
     const note = known > 0 ? `latest ${setting.sizeText(name, estimate, sd)}` : "never known";
     return figure(
       { title: name, note, size: faults.length > 2 ? "small" : "medium" },
-      { kind: "strip", grid: "estimates", values: spanOf(estimates, 3 * i, factor), band, level: { value: 0 } },
+      {
+        kind: "strip",
+        grid: "estimates",
+        values: spanOf(estimates, 3 * i, factor),
+        band,
+        level: { value: 0, ink: "grey" },
+      },
     );
   };
   const delay = stepper.file.estimator?.delay ?? 0;

@@ -1,5 +1,5 @@
 import { percent } from "../../core/text.js";
-import { cautions, factList, folded, grouped, section, type Tile, tally, tiles } from "../blocks.js";
+import { cautions, factList, folded, grouped, section, shareText, type Tile, tally, tiles } from "../blocks.js";
 import { documentOf } from "../document.js";
 import { type Content, html } from "../html.js";
 import { durationText } from "../time.js";
@@ -8,7 +8,7 @@ import { type Findings, findingsOf } from "./findings.js";
 import type { RecordFacts } from "./setting.js";
 import { episodeSection, suspectSection } from "./tables.js";
 import type { RunTrace } from "./trace.js";
-import { runVerdict, shareText } from "./verdict.js";
+import { runVerdict } from "./verdict.js";
 
 /** More estimates than this come after the tables, which they would push out of sight. */
 const FEW_FAULTS = 2;
@@ -19,7 +19,7 @@ function tilesOf({ trace, setting, chance, clear }: Findings): Tile[] {
   const seconds = setting.place(trace.last) - setting.place(trace.first) + (setting.step || 0);
   const covered =
     setting.kind === "sample" || samples === 0
-      ? { value: grouped(samples), note: "samples" }
+      ? { value: grouped(samples), note: samples === 1 ? "sample" : "samples" }
       : { value: durationText(seconds), note: tally(samples, "sample") };
   const alarms = [
     {
@@ -39,7 +39,9 @@ function tilesOf({ trace, setting, chance, clear }: Findings): Tile[] {
 }
 
 function doubtSection({ trace, setting }: Findings): Content {
+  const unjudged = trace.samples - trace.count("rows") * trace.stepper.block;
   const doubts = [
+    unjudged > 0 && `The last block is unfinished, so its ${tally(unjudged, "sample")} had no decision.`,
     trace.count("outOfRange") > 0 &&
       "Outside the range of the healthy data, a fault and a new operating point can look alike, and estimates are less sure. " +
         "If the plant was healthy there, add that stretch with faultcone design --add-to.",

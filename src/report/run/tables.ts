@@ -1,11 +1,10 @@
 /** A run's episodes and suspects. */
 import { brief, listed } from "../../core/text.js";
-import { folded, grouped, section, table, tally } from "../blocks.js";
+import { folded, grouped, section, shareText, table, tally } from "../blocks.js";
 import { type Content, html } from "../html.js";
 import { durationText, placeText } from "../time.js";
 import type { LoggedEpisode } from "./episode-log.js";
 import type { Findings, RankedSuspect } from "./findings.js";
-import { shareText } from "./verdict.js";
 
 /** Rows of a table that are in view before the rest are folded away. */
 const IN_VIEW = 8;

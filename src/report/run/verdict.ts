@@ -1,7 +1,7 @@
 /** A run in one sentence. docs/reports.md gives the rules. */
 import { percent } from "../../core/text.js";
 import { ratesDiffer } from "../../records/time/timeline.js";
-import { quote, tally } from "../blocks.js";
+import { quote, shareText, tally } from "../blocks.js";
 import type { Verdict } from "../document.js";
 import { durationText, withoutDateOf } from "../time.js";
 import { ABOUT } from "./chance.js";
@@ -16,10 +16,8 @@ const MAJORITY = 0.5;
 /** Without a detector, estimates that stood out on more than this share of the rows are mentioned. */
 const OFTEN = 0.02;
 
-/** A share, with neither a few rows rounded to none nor most rounded to all. */
-export function shareText(part: number, whole: number): string {
-  return part < whole && part > 0.99 * whole ? "over 99%" : percent(part / Math.max(1, whole), 2);
-}
+/** Standard deviations between zero and a fault's latest estimate. */
+const distance = ({ estimate, sd }: EstimateTally): number => Math.abs(estimate) / sd;
 
 function sourceClause({ suspects: [chief], clear, setting }: Findings): string {
   if (!chief) return "";
@@ -81,7 +79,6 @@ function estimateVerdict({ trace, setting }: Findings): Verdict {
     const sentence = "Nothing could be estimated, since that takes a full horizon of good samples";
     return { tone: "caution", label: "No verdict", sentence };
   }
-  const distance = ({ estimate, sd }: EstimateTally): number => Math.abs(estimate) / sd;
   const largest = known.reduce((a, b) => (distance(b) > distance(a) ? b : a));
   const oftenest = known.reduce((a, b) => (b.standingOut > a.standingOut ? b : a));
   const opening = "This monitor only estimates, and";
@@ -100,7 +97,7 @@ function estimateVerdict({ trace, setting }: Findings): Verdict {
 
 export function runVerdict(findings: Findings): Verdict {
   const { trace, setting } = findings;
-  const { detector, sampleTime } = trace.stepper.file;
+  const { detector, estimator, sampleTime } = trace.stepper.file;
   if (sampleTime && ratesDiffer(setting.step, sampleTime)) {
     const sentence =
       `These results do not hold: the record has a sample every ${durationText(setting.step)}, ` +
@@ -109,11 +106,16 @@ export function runVerdict(findings: Findings): Verdict {
   }
   const { tone, label, sentence } = detector ? alarmVerdict(findings) : estimateVerdict(findings);
   const [rows, outside, bad] = [trace.count("rows"), trace.count("outOfRange"), trace.count("badData")];
+  // An estimator can see a lasting fault that the detector is blind to.
+  const estimated = tone === "good" ? trace.faults.slice(0, estimator?.faults.length ?? 0) : [];
+  const odd = estimated.find((fault) => distance(fault) > STANDS_OUT && fault.standingOut > OFTEN * fault.known);
   const doubts = [
+    odd !== undefined &&
+      `the estimate for ${quote(odd.name)} ends at ${setting.sizeText(odd.name, odd.estimate, odd.sd)}`,
     outside > WORTH_SAYING * rows && `the plant was outside its healthy range ${shareText(outside, rows)} of the time`,
     bad > WORTH_SAYING * rows && `bad data or gaps touched ${shareText(bad, rows)} of the record`,
   ].filter((doubt) => doubt !== false);
-  const spoilt = tone === "good" && Math.max(outside, bad) > SPOILING * rows;
+  const spoilt = tone === "good" && (odd !== undefined || Math.max(outside, bad) > SPOILING * rows);
   const ending = doubts.length === 0 ? "" : `; ${tone === "good" ? "but " : ""}${doubts.join(", and ")}`;
   return {
     tone: spoilt ? "caution" : tone,
