@@ -15,6 +15,11 @@ const [EQUATIONS_PER_REGRESSOR, MOST_REGRESSORS] = [6, 400];
  */
 const [LEAST_GAIN, LEAST_SHARE] = [12, 0.002];
 
+/** The ridges that are not lost in the rounding of the moments of this many equations, least first. */
+export function usableRidges(equations: number): number[] {
+  return RIDGES.filter((ridge) => ridge >= Math.min(1, 1e-11 * equations));
+}
+
 /** The highest order worth trying, given how many equations each order leaves. */
 export function highestOrder(channels: number, equations: (past: number) => number): number {
   const affordable = (past: number): boolean =>
@@ -33,8 +38,7 @@ function bestRidge(
 ): { ridge: number; loss: number } {
   const total = totalMoments(folds);
   const training = folds.map((fold) => combineMoments(total, fold.moments, -1));
-  // Below this a ridge is lost in the rounding of the moments.
-  const ridges = RIDGES.filter((ridge) => ridge >= Math.min(1, 1e-11 * total.count));
+  const ridges = usableRidges(total.count);
   const losses: number[] = [];
   const loss = (i: number): number => {
     if (i < 0 || i >= ridges.length) return Infinity;

@@ -1,6 +1,7 @@
 /** VARX fits that stay sound on short, collinear or drifting records. The data are centred and scaled. */
 import { type Matrix, tabulate } from "../linalg/matrix.js";
-import { congruence } from "../linalg/products.js";
+import { apply, congruence, multiply } from "../linalg/products.js";
+import { pseudoInverse } from "../linalg/spectral.js";
 import type { Moments } from "./moments.js";
 import { fitMarkovParameters, fitVarx } from "./varx.js";
 import { errorWeights, regressorCount, type VarxModel, type VarxShape } from "./varx-model.js";
@@ -22,6 +23,9 @@ const EXCLUDED = 1e60;
 const DRIFT_WEIGHT = 100;
 /** Variance added to every innovation, so that exact copies of a channel leave Σe invertible. */
 const JITTER = 1e-10;
+
+/** For `restingOffset`: steady gains below this share of the largest are zero, and offsets above this are not small. */
+const [LEAST_STEADY_GAIN, LARGEST_OFFSET] = [1e-6, 0.05];
 
 function penaltyOf(shape: VarxShape, { ridge, constant }: Regularisation): number[] {
   const channels = shape.inputs + shape.outputs;
@@ -67,4 +71,26 @@ export function heldOutScatter(
     penaltyOf(shape, regularisation),
   );
   return congruence(errorWeights(shape, fitted), heldOut.products);
+}
+
+/**
+ * A small change of each channel's offset that puts the origin at rest for the plant, so that the model needs no
+ * intercept. The record's mean misses that by its first and last samples, which matters when the noise is tiny.
+ * Zero where no small change would do, as for a trend.
+ */
+export function restingOffset(moments: Moments, shape: VarxShape, regularisation: Regularisation): number[] {
+  const { channels, count, sums, products } = moments;
+  const centred = tabulate(sums.length, sums.length, (i, j) => products.get(i, j) - (sums[i] * sums[j]) / count);
+  const E = errorWeights(
+    shape,
+    fitMarkovParameters({ ...moments, products: centred }, shape, penaltyOf(shape, regularisation)),
+  );
+  const steady = multiply(
+    E,
+    tabulate(sums.length, channels, (i, j) => Number(i % channels === j)),
+  );
+  const offset = apply(pseudoInverse(steady, LEAST_STEADY_GAIN), apply(E, sums)).map((total) => total / count);
+  return offset.map((value, i) =>
+    Math.hypot(...offset) < LARGEST_OFFSET && !regularisation.constant.includes(i) ? value : 0,
+  );
 }

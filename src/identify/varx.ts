@@ -3,6 +3,7 @@ import { LIMITS } from "../core/limits.js";
 import { cholesky, solveLower, solveUpper, tryCholesky } from "../linalg/cholesky.js";
 import { identity, type Matrix, slice, symmetrized } from "../linalg/matrix.js";
 import { gram } from "../linalg/products.js";
+import { scaleColumns } from "../linalg/spectral.js";
 import { dependentChannel, poorlyExcitedInputs } from "./excitation.js";
 import { equationCount } from "./folds.js";
 import { laggedMoments, type Moments, type Run, unscaled } from "./moments.js";
@@ -48,10 +49,7 @@ export function fitMarkovParameters(moments: Moments, shape: VarxShape, penalty:
   return solveUpper(L, reduced).transpose();
 }
 
-/**
- * Ξ with its uncertainty, and Σe by Dong's eq. (18). With a penalty, `precision` is that of the posterior
- * and Σe includes the penalty's cost.
- */
+/** Ξ with its uncertainty, and Σe by Dong's eq. (18). With a penalty, `precision` is that of the posterior. */
 export function fitVarx(moments: Moments, shape: VarxShape, penalty: readonly number[] = []): VarxModel {
   const { inputs, outputs, past, feedthrough } = shape;
   const { L, reduced } = normalEquations(moments, shape, penalty);
@@ -60,12 +58,15 @@ export function fitVarx(moments: Moments, shape: VarxShape, penalty: readonly nu
   const fitted = L.rows - penalty.reduce((sum, weight, i) => sum + weight * precision.get(i, i), 0);
   const first = moments.products.rows - outputs;
   const residual = slice(moments.products, first, first, outputs, outputs).sub(gram(reduced.transpose()));
+  const markovParameters = solveUpper(L, reduced).transpose();
+  // What the normal equations leave includes the penalty's own cost.
+  if (penalty.length > 0) residual.sub(gram(scaleColumns(markovParameters, penalty.map(Math.sqrt))));
   return {
     inputs,
     outputs,
     past,
     feedthrough,
-    markovParameters: solveUpper(L, reduced).transpose(),
+    markovParameters,
     innovationCovariance: symmetrized(residual).div(moments.count - fitted),
     precision,
     precisionRoot,

@@ -30,7 +30,8 @@ export function checkedMatrix(value: MatrixLike, label: string, rows?: number, c
   }
   return tabulate(data.length, width, (i, j) => {
     if (Number.isFinite(data[i][j])) return data[i][j];
-    throw new InputError(`${label}: row ${i + 1}, column ${j + 1} is ${data[i][j]}, but must be a finite number.`);
+    const shown = typeof data[i][j] === "string" ? `the text "${data[i][j]}"` : data[i][j];
+    throw new InputError(`${label}: row ${i + 1}, column ${j + 1} is ${shown}, but must be a finite number.`);
   });
 }
 

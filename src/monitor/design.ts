@@ -69,8 +69,8 @@ export async function addHealthyData(
   healthy: HealthyRecords,
   control: Control = {},
 ): Promise<Monitor> {
-  const { inputs, outputs, sampleTime, options, training, estimator, summary } = monitor.toJSON();
-  if (!training) {
+  const { inputs, outputs, sampleTime, options, scaling, training, estimator, summary } = monitor.toJSON();
+  if (!training || !scaling) {
     throw new InputError(
       "This monitor keeps nothing of its healthy data: it came from a plant, --textbook or --detector subspace. " +
         "Design it again from all the records.",
@@ -82,5 +82,7 @@ export async function addHealthyData(
   const settings = settingsFrom(kept as DesignOptions);
   const records = recordsFrom(healthy).map((record) => pickChannels(record, monitor.channels));
   const data = { ...assignChannels(records, settings), sampleTime: commonSampleTime(records, sampleTime) };
-  return monitorOf(assemble({ ...data, ...(await designFromData(data, settings, training)) }, settings));
+  return monitorOf(
+    assemble({ ...data, ...(await designFromData(data, settings, { ...training, scaling })) }, settings),
+  );
 }

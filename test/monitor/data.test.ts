@@ -103,6 +103,45 @@ test("the order is that of the plant", async () => {
   expect((await designMonitor({ y })).summary.figures.past).toBe(3);
 });
 
+describe("a first-order plant with one input", () => {
+  const respond = (u, noise, direct = 0) => {
+    const random = new Random(9);
+    let x = 0;
+    const y = u.map((now, k) => {
+      x = 0.7 * x + (u[k - 1] ?? 0);
+      return x + direct * now + noise * random.normal();
+    });
+    return { u, y };
+  };
+
+  test.each([0, 1e-6, 1e-3])("with noise of only %f, a lasting bias stays in alarm and is sized", async (noise) => {
+    const monitor = await designMonitor(respond(process3(1, 1500).a, noise), { inputs: "u", estimate: "y" });
+    const { alarm, estimates } = monitor.run(
+      altered(respond(process3(2, 900).a, noise), "y", (x, k) => x + (k < 600 ? 0 : 0.5)),
+    );
+    expect(rateOf(alarm.slice(0, 600))).toBeLessThan(0.03);
+    expect(rateOf(alarm.slice(600))).toBe(1);
+    expectClose(estimates.y.estimate[899], 0.5, 0.02);
+  });
+
+  test("one sine, a direct term and a patchy channel are each named", async () => {
+    const about = async (columns) => said(await designMonitor(columns, { inputs: "u" }));
+    const { a, b } = process3(1, 1500);
+    expect(
+      await about(
+        respond(
+          a.map((_, k) => Math.sin(0.2 * k)),
+          0.1,
+        ),
+      ),
+    ).toMatch(/Poor excitation of input "u"/);
+    expect(await about(respond(a, 0.1, 2))).toMatch(/add --feedthrough/);
+    await expect(about({ ...respond(a, 0.1), lab: b.map((x, k) => (k % 10 ? NaN : x)) })).rejects.toThrow(
+      /"lab" has no value in 90%/,
+    );
+  });
+});
+
 test("a validation record sets the threshold", async () => {
   const noisier = (seed) => altered(process3(seed, 6000), "c", (x) => 1.6 * x);
   const healthy = process3(1, 1000);
@@ -124,7 +163,7 @@ test("a new operating point is out of range until it is added, without the old d
   expect(bar(after)).toBeLessThan(bar(before) / 2);
 
   const together = await designMonitor([flight(1, 1500), far(2)], options);
-  expectClose(after.toJSON().training.products, together.toJSON().training.products);
+  expectClose(after.toJSON().training.products, together.toJSON().training.products, 1e-8);
   await expect(addHealthyData(await designMonitor(flight(1, 500), { textbook: true }), far(2))).rejects.toThrow(
     /keeps nothing/,
   );

@@ -1,6 +1,5 @@
 /** The default route from healthy data: scaled, regularised and calibrated. */
 import { brief, counted, listed } from "../../core/text.js";
-import { poorlyExcitedInputs } from "../../identify/excitation.js";
 import type { Parts } from "../assemble.js";
 import type { HealthyData } from "../channels.js";
 import type { Settings } from "../settings.js";
@@ -9,13 +8,13 @@ import { designCalibratedDetector } from "./detector.js";
 import { designCalibratedEstimator } from "./estimator.js";
 import { type Learning, learn } from "./learn.js";
 import { channelRemarks, healthyRange } from "./survey.js";
-import type { Training } from "./training.js";
+import type { Earlier, Training } from "./training.js";
 
 /** A channel belongs to a drift direction if it carries more than this share of it. */
 const DRIFT_SHARE = 0.2;
 
 function describe(
-  { data, runs, surveys, shape, regularisation, moments, earlier }: Learning,
+  { data, runs, surveys, shape, regularisation, moments, earlier, warnings }: Learning,
   settings: Settings,
 ): DesignSummary {
   const { names } = data;
@@ -40,12 +39,12 @@ function describe(
       ...remarks.map((text) => ({ label: "Channel", text })),
       { label: "Model", text: `VARX of order ${shape.past}, ridge ${brief(ridge)} (${chosen} by cross-validation)` },
     ],
-    warnings: poorlyExcitedInputs(moments, shape, names),
+    warnings,
     figures: { past: shape.past, ridge, samples: moments.count, drifting, channelRemarks: remarks },
   };
 }
 
-export async function designFromData(data: HealthyData, settings: Settings, earlier?: Training): Promise<Parts> {
+export async function designFromData(data: HealthyData, settings: Settings, earlier?: Earlier): Promise<Parts> {
   const learning = await learn(data, settings, earlier);
   const { surveys, scaling, shape, regularisation, moments } = learning;
   const detector = settings.detector === "none" ? undefined : await designCalibratedDetector(learning, settings);

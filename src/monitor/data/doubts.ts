@@ -15,7 +15,7 @@ export interface Decisions {
 const FEWEST_ALARMS = 3;
 /** A statistic this many times the usual one, and the theoretical threshold, is a fault rather than a tail. */
 const [FAR_ABOVE_USUAL, FAR_ABOVE_THEORY] = [8, 3];
-/** A threshold this many times the theoretical one means that the model does not describe the whole record. */
+/** A threshold this many times the theoretical one, and the usual statistic, means that the model does not describe the whole record. */
 const POOR_FIT = 3;
 
 function shortRecord(count: number, rate: number): string[] {
@@ -35,7 +35,7 @@ function unhealthyRecord(
   const peak = ratios.reduce((a, b) => Math.max(a, b), 0);
   const outlying = Math.max(FAR_ABOVE_USUAL * median(ratios), FAR_ABOVE_THEORY);
   const factor = calibratedLevel(ratios, rate);
-  if (peak <= outlying && factor <= POOR_FIT) return [];
+  if (peak <= outlying && factor <= POOR_FIT * Math.max(1, median(ratios))) return [];
   const { source, firstRow, ratios: worst } = pieces.find((piece) => piece.ratios.includes(peak)) ?? pieces[0];
   const level = Math.min(outlying, peak / 2);
   let [first, last] = [worst.indexOf(peak), worst.indexOf(peak)];

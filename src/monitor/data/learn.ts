@@ -2,21 +2,21 @@
 import { InputError } from "../../core/errors.js";
 import { DRIFT_ORDER, driftDirections } from "../../identify/drift.js";
 import { equationCount, type Fold, makeFolds, mergeFolds, totalMoments, truncateFolds } from "../../identify/folds.js";
-import { combineMoments, type Moments, type Run, type Scaling } from "../../identify/moments.js";
-import { chooseOrder, highestOrder } from "../../identify/order.js";
-import type { Regularisation } from "../../identify/regularised.js";
-import { requireIdentifiable } from "../../identify/varx.js";
+import { combineMoments, type Moments, type Run, rescaleMoments, type Scaling } from "../../identify/moments.js";
+import { chooseOrder, highestOrder, usableRidges } from "../../identify/order.js";
+import { type Regularisation, restingOffset } from "../../identify/regularised.js";
 import { regressorCount, type VarxShape } from "../../identify/varx-model.js";
 import { type HealthyData, type LocatedRun, unbrokenRuns } from "../channels.js";
 import type { Settings } from "../settings.js";
 import { isRobust } from "./detector-choice.js";
+import { inputWarnings, patchyChannel, requireEnough } from "./fitness.js";
 import { type ChannelSurvey, isConstant, mergeSurveys, noiseFloorOf, scalingOf, surveyChannels } from "./survey.js";
-import { earlierDrift, earlierMoments, type Training } from "./training.js";
+import { type Earlier, earlierDrift, earlierMoments } from "./training.js";
 
 /** Folds for thresholds; and the fewer, longer ones for choosing the order. */
 const [FOLDS, COARSE_FOLDS] = [10, 5];
-/** Fewer equations than this say nothing of a plant, whatever its size. */
-const FEWEST_EQUATIONS = 20;
+/** A model with more regressors than this makes do with the coarse folds, to save memory. */
+const MANY_REGRESSORS = 1500;
 
 export interface Learning {
   data: HealthyData;
@@ -31,30 +31,52 @@ export interface Learning {
   folds: Fold[];
   /** Of those and of all that the monitor learnt before. */
   moments: Moments;
-  earlier?: Training;
+  earlier?: Earlier;
+  warnings: string[];
 }
 
-function requireEnough(data: HealthyData, runs: readonly Run[], shape: VarxShape, known: number): void {
-  const empty = data.names.find((_, i) => data.records.every((record) => record.columns[i].every(Number.isNaN)));
-  if (empty) throw new InputError(`${data.source}: channel "${empty}" has no good value. Leave it out with --ignore.`);
-  const equations = equationCount(runs, shape.past);
-  // Cross-validation fits on four fifths.
-  requireIdentifiable(shape, known + equations, data.source, COARSE_FOLDS / (COARSE_FOLDS - 1));
-  if (equations >= FEWEST_EQUATIONS) return;
+function checkedScaling(surveys: readonly ChannelSurvey[], { names, source }: HealthyData): Scaling {
+  const scaling = scalingOf(surveys);
+  const lost = scaling.scale.findIndex((scale) => !(scale > 0 && scale < Infinity));
+  if (lost < 0) return scaling;
   throw new InputError(
-    `${data.source} is too short: it gives ${equations} usable samples, and at least ${FEWEST_EQUATIONS} are needed. ` +
-      "A few hundred give a useful monitor.",
+    `${source}: the values of "${names[lost]}" are too large or small to square. Rescale that channel.`,
   );
 }
 
-/** `earlier` is what a monitor kept of its data; its order and ridge are then kept too. */
-export async function learn(data: HealthyData, settings: Settings, earlier?: Training): Promise<Learning> {
+function withEarlier(folds: readonly Fold[], scaling: Scaling, earlier?: Earlier): Moments {
+  return earlier ? combineMoments(totalMoments(folds), earlierMoments(earlier, scaling)) : totalMoments(folds);
+}
+
+/** The folds and their scaling, once each channel's offset has moved by `by` scaled units. */
+function shifted(
+  folds: readonly Fold[],
+  { offset, scale }: Scaling,
+  by: number[],
+): { folds: Fold[]; scaling: Scaling } {
+  const change = { offset: by, scale: by.map(() => 1) };
+  return {
+    folds: folds.map((fold) => ({ ...fold, moments: rescaleMoments(fold.moments, change) })),
+    scaling: { offset: offset.map((value, i) => value + by[i] * scale[i]), scale },
+  };
+}
+
+function driftOf(folds: readonly Fold[]): number[][] {
+  const short = truncateFolds(folds, Math.min(folds[0].moments.past, DRIFT_ORDER));
+  return driftDirections(
+    totalMoments(short),
+    mergeFolds(short, 4).map((fold) => fold.moments),
+  );
+}
+
+/** `earlier` is what a monitor kept of its data; its order, ridge and drift are then kept too. */
+export async function learn(data: HealthyData, settings: Settings, earlier?: Earlier): Promise<Learning> {
   const places = data.records.flatMap(unbrokenRuns);
   const runs = places.map((place) => place.run);
   const [inputs, outputs] = [data.inputs.length, data.outputs.length];
   const equations = (past: number): number => equationCount(runs, past);
   const fixedOrder = earlier?.past ?? settings.past;
-  const widest: VarxShape = {
+  const widest = {
     inputs,
     outputs,
     past: fixedOrder ?? highestOrder(inputs + outputs, equations),
@@ -65,41 +87,30 @@ export async function learn(data: HealthyData, settings: Settings, earlier?: Tra
   const surveys = surveyChannels(runs).map((survey, i) =>
     earlier ? mergeSurveys(earlier.surveys[i], survey) : survey,
   );
-  const scaling = scalingOf(surveys);
-  if (!scaling.scale.every((scale) => scale > 0 && scale < Infinity)) {
-    const name = data.names[scaling.scale.findIndex((scale) => !(scale > 0 && scale < Infinity))];
-    throw new InputError(
-      `${data.source}: the values of "${name}" are too large or small to square. Rescale that channel.`,
-    );
-  }
-  const foldCount = regressorCount(widest) > 1500 ? COARSE_FOLDS : FOLDS;
-  const wide = await makeFolds(runs, widest.past, scaling, foldCount, settings);
-
+  const standard = checkedScaling(surveys, data);
+  const foldCount = regressorCount(widest) > MANY_REGRESSORS ? COARSE_FOLDS : FOLDS;
+  const centred = await makeFolds(runs, widest.past, standard, foldCount, settings);
+  const all = withEarlier(centred, standard, earlier);
+  // With inputs, a drifting output may be explained by them; the robust test already allows for levels it has not seen.
+  const mayDrift = inputs === 0 && !isRobust(settings, inputs);
   const base: Regularisation = {
-    ridge: 0,
+    ridge: usableRidges(all.count)[0],
     constant: surveys.flatMap((survey, i) => (isConstant(survey) ? [i] : [])),
-    drift: earlier ? earlierDrift(earlier, scaling) : [],
+    drift: earlier ? earlierDrift(earlier, standard) : mayDrift ? driftOf(centred) : [],
     noiseFloor: surveys.slice(inputs).map(noiseFloorOf),
   };
-  // With inputs, a drifting output may be explained by them; the robust test already allows for levels it has not seen.
-  if (!earlier && inputs === 0 && !isRobust(settings, inputs)) {
-    const short = truncateFolds(wide, Math.min(widest.past, DRIFT_ORDER));
-    base.drift = driftDirections(
-      totalMoments(short),
-      mergeFolds(short, 4).map((fold) => fold.moments),
-    );
-  }
+  const { folds: wide, scaling } = shifted(centred, standard, restingOffset(all, widest, base));
   const { past, ridge } =
     earlier ?? (await chooseOrder(mergeFolds(wide, COARSE_FOLDS), widest, base, fixedOrder !== undefined, settings));
 
   // A lower order can use more of a short or broken record; on a long one, a second pass would gain nothing.
   const worthRefolding = equations(past) > 1.001 * equations(widest.past);
   const folds = worthRefolding ? await makeFolds(runs, past, scaling, foldCount, settings) : truncateFolds(wide, past);
-  const fresh = totalMoments(folds);
-  const moments = earlier ? combineMoments(fresh, earlierMoments(earlier, scaling)) : fresh;
   const [shape, regularisation] = [
     { ...widest, past },
     { ...base, ridge },
   ];
-  return { data, runs, places, surveys, scaling, shape, regularisation, folds, moments, earlier };
+  const warnings = [...patchyChannel(data), ...inputWarnings(all, shape, regularisation, data.names)];
+  const moments = withEarlier(folds, scaling, earlier);
+  return { data, runs, places, surveys, scaling, shape, regularisation, folds, moments, earlier, warnings };
 }

@@ -4,7 +4,7 @@ import { LIMITS } from "../../core/limits.js";
 import { matrixSchema, positiveNumber, vectorSchema, wholeNumber } from "../../core/schema.js";
 import { type Moments, rescaleMoments, type Scaling } from "../../identify/moments.js";
 import { checkedMatrix } from "../../linalg/matrix.js";
-import { channelSurveySchema, scalingOf } from "./survey.js";
+import { channelSurveySchema } from "./survey.js";
 
 /** All but the surveys are in the monitor's scaled units. */
 export const trainingSchema = z.object({
@@ -24,16 +24,18 @@ export const trainingSchema = z.object({
 
 export type Training = z.infer<typeof trainingSchema>;
 
+/** A monitor's training, with the scaling that it was stored in. */
+export type Earlier = Training & { scaling: Scaling };
+
 /** The change from the units that `training` was stored in to those of `scaling`. */
-function changeOfUnits(training: Training, scaling: Scaling): Scaling {
-  const old = scalingOf(training.surveys);
+function changeOfUnits({ scaling: old }: Earlier, scaling: Scaling): Scaling {
   return {
     offset: scaling.offset.map((offset, i) => (offset - old.offset[i]) / old.scale[i]),
     scale: scaling.scale.map((scale, i) => scale / old.scale[i]),
   };
 }
 
-export function earlierMoments(training: Training, scaling: Scaling): Moments {
+export function earlierMoments(training: Earlier, scaling: Scaling): Moments {
   const { past, count, sums, surveys } = training;
   const size = (past + 1) * surveys.length;
   checkedMatrix([sums], "The monitor's training sums", 1, size);
@@ -41,7 +43,7 @@ export function earlierMoments(training: Training, scaling: Scaling): Moments {
   return rescaleMoments({ channels: surveys.length, past, count, sums, products }, changeOfUnits(training, scaling));
 }
 
-export function earlierDrift(training: Training, scaling: Scaling): number[][] {
+export function earlierDrift(training: Earlier, scaling: Scaling): number[][] {
   const { scale } = changeOfUnits(training, scaling);
   return training.drift.map((direction) => {
     const changed = scale.map((factor, i) => direction[i] / factor);
