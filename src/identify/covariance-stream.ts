@@ -38,6 +38,8 @@ export class CovarianceStream {
   readonly state: readonly Float64Array[];
   private readonly space: Workspace<"samples" | "firstRow">;
   private readonly counters = new Float64Array(2);
+  /** A recent sample that is taken from all, so that a large offset costs no digits. */
+  private readonly origin: Float64Array;
   private readonly past: Float64Array;
   private readonly future: Float64Array;
   private readonly hankels: Float64Array;
@@ -47,27 +49,33 @@ export class CovarianceStream {
   private readonly rows: number;
   private readonly capacity: number;
 
-  /** The last of the `segments` takes whatever comes after the others have had `segmentLength` windows each. */
+  /**
+   * The last of the `segments` takes whatever comes after the others have had `segmentLength` windows each.
+   * Covariances are about their own mean unless `centred` is false.
+   */
   constructor(
     private readonly channels: number,
     private readonly lags: number,
     private readonly segments: number,
     private readonly segmentLength: number,
+    private readonly centred = true,
   ) {
     this.span = 2 * lags;
     this.rows = lags * channels;
     this.capacity = CHUNK + this.span - 1;
     this.space = createWorkspace({ samples: channels * this.capacity, firstRow: channels * channels * this.span });
+    this.origin = new Float64Array(channels);
     this.past = new Float64Array(this.rows ** 2);
     this.future = new Float64Array(this.rows ** 2);
     this.hankels = new Float64Array(segments * this.rows ** 2);
     this.sums = new Float64Array(segments * 2 * this.rows);
-    this.state = [this.counters, this.space.samples, this.past, this.future, this.hankels, this.sums];
+    this.state = [this.counters, this.origin, this.space.samples, this.past, this.future, this.hankels, this.sums];
   }
 
   push(sample: Float64Array): void {
     const held = this.counters[HELD]++;
-    for (let c = 0; c < this.channels; c++) this.space.samples[c * this.capacity + held] = sample[c];
+    if (this.centred && held === 0 && this.counters[SUMMED] === 0) this.origin.set(sample);
+    for (let c = 0; c < this.channels; c++) this.space.samples[c * this.capacity + held] = sample[c] - this.origin[c];
     const waiting = held + 2 - this.span;
     if (waiting >= CHUNK || (waiting > 0 && (this.counters[SUMMED] + waiting) % this.segmentLength === 0)) this.flush();
   }
@@ -78,10 +86,10 @@ export class CovarianceStream {
     this.counters[HELD] = 0;
   }
 
-  /** The covariances since the last call, about their own mean unless `centred` is false. */
-  take(centred = true): Covariances {
+  /** The covariances since the last call. */
+  take(): Covariances {
     this.flush();
-    const { rows, channels, lags, segmentLength, sums } = this;
+    const { rows, channels, lags, segmentLength, sums, centred } = this;
     const count = this.counters[SUMMED];
     const used = Math.min(this.segments, Math.ceil(count / segmentLength));
     const segmentCounts = Array.from({ length: used }, (_, s) =>
@@ -109,9 +117,20 @@ export class CovarianceStream {
       });
     const [past, future] = [symmetric(this.past, 0), symmetric(this.future, rows)];
 
-    for (const sum of [this.past, this.future, this.hankels, sums]) sum.fill(0);
-    this.counters[SUMMED] = 0;
+    this.restart();
     return { channels, lags, count, past, future, hankel, segments, segmentCounts };
+  }
+
+  /** Clears the sums, and moves the origin to the latest sample. */
+  private restart(): void {
+    for (const sum of [this.past, this.future, this.hankels, this.sums]) sum.fill(0);
+    this.counters[SUMMED] = 0;
+    for (let c = 0; this.centred && c < this.channels; c++) {
+      const held = this.space.samples.subarray(c * this.capacity, c * this.capacity + this.counters[HELD]);
+      const latest = held.at(-1) ?? 0;
+      this.origin[c] += latest;
+      held.set(held.map((value) => value - latest));
+    }
   }
 
   /** Sums the complete windows in the buffer, and keeps the samples that the next one needs. */

@@ -2,15 +2,18 @@
 import { EigenvalueDecomposition, QrDecomposition } from "ml-matrix";
 import {
   type Constraint,
+  diagonalMatrix,
   type Expression,
   matmul,
   minimize,
+  norm2,
   normFrobenius,
   normSpectral,
   SolveError,
   type Solver,
   variable,
 } from "../convex/index.js";
+import { InputError } from "../core/errors.js";
 import { solveLower } from "../linalg/cholesky.js";
 import { identity, type Matrix, slice, tabulate } from "../linalg/matrix.js";
 import { multiply, multiplyTransposed } from "../linalg/products.js";
@@ -26,6 +29,8 @@ const MOST_ROUNDS = 60;
 const SETTLED = 1e-6;
 /** The largest modulus of a pole under the stability constraint. */
 const STABLE_RADIUS = 0.9999;
+/** The rows of a spectral norm that SCS is given, and the most where they cannot be split. */
+const [WORST_ROWS, LARGEST_SPECTRAL_ORDER] = [4, 10];
 
 function sizeOf(A: Matrix, criterion: Criterion): number {
   return criterion === "frobenius" ? A.norm() : svd(A).values[0];
@@ -51,14 +56,29 @@ function fitted(
 }
 
 /**
+ * The B that minimises g(B·Vᵀ − N) for orthonormal V. SCS takes a spectral norm by cuts, whose number grows with the
+ * square of its rows. So a tall one is split along the left singular vectors of the Frobenius fit's residual: only
+ * the worst few rows can decide the norm, and the others, which stay orthogonal to them, keep that fit.
+ */
+function fitRows(Vt: Matrix, N: Matrix, criterion: Criterion, solver: Solver): Matrix {
+  if (criterion === "frobenius" || N.rows <= WORST_ROWS) {
+    const B = variable(N.rows, Vt.rows);
+    return fitted("subspace fit", B, matmul(B, Vt).minus(N), [], criterion, solver);
+  }
+  const B = fitRows(Vt, N, "frobenius", solver);
+  const { U } = svd(multiply(B, Vt).sub(N));
+  const worst = slice(U, 0, 0, U.rows, Math.min(WORST_ROWS, U.columns)).transpose();
+  const change = fitRows(Vt, multiply(worst, N), criterion, solver).sub(multiply(worst, B));
+  return multiply(worst.transpose(), change).add(B);
+}
+
+/**
  * The instrumental-variable fit (80):  minimise g(Aᵀ·earlier − next).
  * It is solved for B = Aᵀ·U·D, where earlier = U·D·Vᵀ, so that SCS sees orthonormal data.
  */
 export function fitAutoregression(earlier: Matrix, next: Matrix, criterion: Criterion, solver: Solver): Matrix {
   const Vt = svd(earlier).V.transpose();
-  const B = variable(next.rows, Vt.rows);
-  const best = fitted("instrumental-variable fit", B, matmul(B, Vt).minus(next), [], criterion, solver);
-  return multiply(best, Vt, pseudoInverse(earlier));
+  return multiply(fitRows(Vt, next, criterion, solver), Vt, pseudoInverse(earlier));
 }
 
 /**
@@ -84,23 +104,13 @@ export function fitKernel(H: Matrix, order: number, criterion: Criterion, solver
   return kernel;
 }
 
-/** A real basis of eigenvectors. In it F is block diagonal, and its norm is the largest modulus of a pole. */
-function modalBasis(F: Matrix): Matrix {
-  const { eigenvectorMatrix: T, imaginaryEigenvalues } = new EigenvalueDecomposition(requireFinite(F));
-  const length = (j: number): number =>
-    Math.hypot(...T.getColumn(j), ...T.getColumn(j + Math.sign(imaginaryEigenvalues[j])));
-  const lengths = imaginaryEigenvalues.map((_, j) => length(j));
-  return tabulate(T.rows, T.columns, (i, j) => T.get(i, j) / lengths[j]);
-}
-
 /**
- * The shift-invariance fit (17):
+ * The shift-invariance fit (17):  minimise g(upper·F − lower).
+ * If that F is not stable and `stable` is set, its real basis T of eigenvectors is kept and its poles a + ib are
+ * fitted again. F = T·G·T⁻¹ is linear in them, since G is made of the blocks (a b; −b a):
  *
- *   minimise    g(upper·F − lower)
- *   subject to  ‖T⁻¹·F·T‖ ≤ ρ < 1, if `stable`.
- *
- * The bound keeps every pole within radius ρ, whatever T is. T is the modal basis of the unconstrained fit, so a fit
- * that is already stable is left as it is.
+ *   minimise    g(upper·T·G·T⁻¹ − lower)
+ *   subject to  ‖(a, b)‖ ≤ ρ < 1 for each pole.
  */
 export function fitTransition(
   { upper, lower }: { upper: Matrix; lower: Matrix },
@@ -108,14 +118,28 @@ export function fitTransition(
   solver: Solver,
 ): Matrix {
   const free = fitAutoregression(upper.transpose(), lower.transpose(), criterion, solver).transpose();
-  if (!stable) return free;
-  const T = modalBasis(free);
-  const inverse = pseudoInverse(T);
-  if (sizeOf(multiply(inverse, free, T), "spectral") <= STABLE_RADIUS) return free;
-  const G = variable(T.rows, T.rows);
-  const residual = matmul(multiply(upper, T), G, inverse).minus(lower);
-  const bound = normSpectral(G).atMost(STABLE_RADIUS);
-  return multiply(T, fitted("stable shift-invariance fit", G, residual, [bound], criterion, solver), inverse);
+  const {
+    eigenvectorMatrix: T,
+    realEigenvalues: x,
+    imaginaryEigenvalues: y,
+  } = new EigenvalueDecomposition(requireFinite(free));
+  if (!stable || x.every((real, j) => Math.hypot(real, y[j]) <= STABLE_RADIUS)) return free;
+  const n = T.rows;
+  if (criterion === "spectral" && n > LARGEST_SPECTRAL_ORDER) {
+    throw new InputError(
+      `The stable fit under the spectral norm takes an order of at most ${LARGEST_SPECTRAL_ORDER}, and this one is ${n}. ` +
+        "Use --criterion frobenius, or a lower --order.",
+    );
+  }
+  // A conjugate pair has two columns, the one with y > 0 first, and one row of `poles`.
+  const firsts = y.flatMap((imaginary, j) => (imaginary >= 0 ? [j] : []));
+  const spread = tabulate(n, firsts.length, (j, k) => Number(j - Number(y[j] < 0) === firsts[k]));
+  const turn = tabulate(n, n, (i, j) => (j === i + Math.sign(y[i]) ? j - i : 0));
+  const poles = variable(firsts.length, 2);
+  const [a, b] = [0, 1].map((part) => diagonalMatrix(matmul(spread, poles.slice(0, part, firsts.length, 1))));
+  const F = matmul(T, a.plus(matmul(b, turn)), pseudoInverse(T));
+  const bounds = firsts.map((_, k) => norm2(poles.slice(k, 0, 1, 2)).atMost(STABLE_RADIUS));
+  return fitted("stable shift-invariance fit", F, matmul(upper, F).minus(lower), bounds, criterion, solver);
 }
 
 /** A model of the given order with every fit solved as a cone program. */

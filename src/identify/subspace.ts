@@ -12,6 +12,8 @@ export type Weighting = (typeof WEIGHTINGS)[number];
 
 /** Share of the variance added to the diagonal before whitening, so that noise-free or repeated channels can be used. */
 const RIDGE = 1e-8;
+/** Samples are scaled to about unit variance. The ridge takes a variance below this as this. */
+const STILL = 1e-6;
 
 /** W₁·H·W₂ᵀ = U·diag(values)·Vᵀ, eq. (39). Both weights are lower triangular. */
 export interface WeightedHankel extends Svd {
@@ -42,7 +44,7 @@ export interface Realisation {
 export function hankelWeights({ past, future }: Covariances, weighting: Weighting): { W1: Matrix; W2: Matrix } {
   const weight = (T: Matrix): Matrix => {
     if (weighting !== "cva") return identity(T.rows);
-    const ridge = (RIDGE * T.trace()) / T.rows;
+    const ridge = RIDGE * Math.max(T.trace() / T.rows, STILL);
     return whitener(identity(T.rows).mul(ridge).add(T), "The covariance of the samples");
   };
   return { W1: weight(future), W2: weight(past) };

@@ -12,7 +12,7 @@ import {
 } from "../identify/subspace.js";
 import { type Pole, polesOf } from "./mode.js";
 import { correlationOf, covarianceOf, type Fit, linearised, refined, samePole, scatterOf } from "./mode-fit.js";
-import { type Column, columnsOf, type DiagramPole, stabilisationDiagram } from "./stabilisation.js";
+import { type Column, columnOf, columnsOf, type DiagramPole, stabilisationDiagram } from "./stabilisation.js";
 
 export interface SelectionRules {
   weighting: Weighting;
@@ -27,8 +27,8 @@ export interface Selection {
   hankel: WeightedHankel;
   /** The order of the model that the modes come from. */
   order: number;
-  /** By rising frequency, each with the poles of the diagram that stand for it. */
-  modes: { pole: Pole; members: DiagramPole[] }[];
+  /** By rising frequency, each with the poles of the diagram that stand for it, and whether it stands out from noise. */
+  modes: { pole: Pole; members: DiagramPole[]; significant: boolean }[];
   /** Steady sinusoids, such as mains hum or a shaft's rotation. They say nothing of the structure. */
   tones: Pole[];
   diagram: DiagramPole[];
@@ -55,7 +55,7 @@ function diagramOrders({ covariances, weighting }: WeightedHankel, needed: numbe
  * The columns whose pole also lies in the subspace that stands out from noise, and is well determined there.
  * A column alone proves little: poles that fit one record's noise are often stable too.
  */
-function confirmed(columns: readonly Column[], canonical: WeightedHankel, order: number, noise: number) {
+function confirmed({ columns, canonical, significant: order, noise }: Evidence): (Column & { fit: Fit })[] {
   const subspace = subspaceOf(canonical, order);
   const kept: (Column & { fit: Fit })[] = [];
   for (const column of order < 2 ? [] : columns.toSorted((a, b) => b.members.length - a.members.length)) {
@@ -80,6 +80,40 @@ function polished(hankel: WeightedHankel, order: number, poles: readonly Pole[])
   });
 }
 
+/** The evidence that both ways of choosing modes draw on. */
+interface Evidence {
+  hankel: WeightedHankel;
+  /** The same covariances under the CVA weights, with the correlation that noise reaches and the order above it. */
+  canonical: WeightedHankel;
+  noise: number;
+  significant: number;
+  columns: Column[];
+}
+
+type Choice = Pick<Selection, "order" | "modes">;
+
+function automaticChoice(evidence: Evidence): Choice {
+  const { hankel, significant } = evidence;
+  const kept = confirmed(evidence);
+  const poles = kept.map(({ fit }) => fit.pole);
+  const modesOf = (found: Pole[]): Choice["modes"] =>
+    found.map((pole, i) => ({ pole, members: kept[i].members, significant: true }));
+  if (hankel.weighting === "cva" || kept.length === 0) return { order: significant, modes: modesOf(poles) };
+  // An order well inside every column: at its foot a pole has only just stopped moving.
+  const order = Math.max(significant, ...kept.map(({ members }) => members[Math.floor(members.length / 3)].order));
+  return { order, modes: modesOf(polished(hankel, order, poles)) };
+}
+
+function choiceAt(order: number, evidence: Evidence, admits: (pole: Pole) => boolean): Choice {
+  const poles = polesOf(realisations(evidence.hankel, [order])[0]).filter(admits);
+  const kept = confirmed(evidence);
+  const modes = polished(evidence.hankel, order, poles).map((pole, i) => {
+    const column = columnOf(poles[i], kept);
+    return { pole, members: column?.members ?? [], significant: column !== undefined };
+  });
+  return { order, modes };
+}
+
 export async function selectModes(
   covariances: Covariances,
   rules: SelectionRules,
@@ -94,6 +128,7 @@ export async function selectModes(
   const decay = ({ omega, damping }: Pole): number => omega * damping * covariances.count;
   const admits = (pole: Pole): boolean => {
     const frequency = pole.omega / (2 * Math.PI);
+    // A tone's damping may come out just below zero.
     return (
       frequency >= band[0] && frequency <= band[1] && pole.damping <= maxDamping && decay(pole) > -10 * LEAST_DECAY
     );
@@ -101,36 +136,19 @@ export async function selectModes(
   const orders = diagramOrders(hankel, Math.max(significant, rules.order ?? 0));
   await checkpoint(control, "Finding modes");
   const diagram = stabilisationDiagram(hankel, orders, admits);
-  const columns = columnsOf(diagram, orders);
   await checkpoint(control, "Finding modes");
 
-  let order: number;
-  let found: Selection["modes"];
-  if (rules.order === undefined) {
-    const kept = confirmed(columns, canonical, significant, noise);
-    order = weighting === "cva" ? significant : Math.max(significant, ...kept.map(middleOrder));
-    const poles = kept.map(({ fit }) => fit.pole);
-    found = (weighting === "cva" || poles.length === 0 ? poles : polished(hankel, order, poles)).map((pole, i) => ({
-      pole,
-      members: kept[i].members,
-    }));
-  } else {
-    order = rules.order;
-    const poles = polesOf(realisations(hankel, [order])[0]).filter(admits);
-    const membersOf = (pole: Pole): DiagramPole[] =>
-      columns.find(({ members }) => members.some((member) => samePole(member, pole)))?.members ?? [];
-    found = polished(hankel, order, poles).map((pole, i) => ({ pole, members: membersOf(poles[i]) }));
-  }
+  const evidence = { hankel, canonical, noise, significant, columns: columnsOf(diagram, orders) };
+  const { order, modes } =
+    rules.order === undefined ? automaticChoice(evidence) : choiceAt(rules.order, evidence, admits);
   const subspace = subspaceOf(hankel, order);
-  found = found
-    .filter(({ pole }) => admits(pole) && linearised(subspace, pole))
-    .sort((a, b) => a.pole.omega - b.pole.omega);
-  const modes = found.filter(({ pole }) => decay(pole) >= LEAST_DECAY);
-  const tones = found.map(({ pole }) => pole).filter((pole) => decay(pole) < LEAST_DECAY);
-  return { hankel, order, modes, tones, diagram };
-}
-
-/** An order well inside a column: at its foot the pole has only just stopped moving. */
-function middleOrder({ members }: Column): number {
-  return members[Math.floor(members.length / 3)].order;
+  const found = modes.filter(({ pole }) => admits(pole) && linearised(subspace, pole));
+  found.sort((a, b) => a.pole.omega - b.pole.omega);
+  return {
+    hankel,
+    order,
+    diagram,
+    modes: found.filter(({ pole }) => decay(pole) >= LEAST_DECAY),
+    tones: found.flatMap(({ pole, significant }) => (significant && decay(pole) < LEAST_DECAY ? [pole] : [])),
+  };
 }

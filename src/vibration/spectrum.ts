@@ -12,7 +12,7 @@ export interface Spectrum {
 
 const LONGEST_WINDOW = 16_384;
 /** Beyond this many windows, more would change nothing that can be seen. */
-const MOST_WINDOWS = 200;
+const MOST_WINDOWS = 100;
 
 /** Welch's estimate, from Hann windows that overlap by half. */
 export function averageSpectrum(runs: readonly Run[], { offset, scale }: Scaling): Spectrum {

@@ -4,9 +4,10 @@ import { mac, type Pole, polesOf } from "./mode.js";
 
 /** The customary limits within which a pole repeats one of the order before. */
 const STABLE = { frequency: 0.01, damping: 0.01, mac: 0.95 };
-/** A column of the diagram needs this many stable poles, and this share of the orders from its first one up. */
-const LEAST_POLES = 3;
+/** A column needs stable poles at this share of the orders from its first one up, and at three of them. */
 const LEAST_SHARE = 0.3;
+/** With this few orders left, as in a short record, the share alone decides. */
+const SHORT_DIAGRAM = 3;
 
 export interface DiagramPole extends Pole {
   order: number;
@@ -18,8 +19,6 @@ export interface DiagramPole extends Pole {
 export interface Column {
   /** The member with the median damping. */
   typical: Pole;
-  /** The lowest order among the members. */
-  order: number;
   members: DiagramPole[];
 }
 
@@ -64,11 +63,17 @@ export function columnsOf(diagram: readonly DiagramPole[], orders: readonly numb
   }
   return groups
     .filter(({ length, 0: first }) => {
-      return length >= Math.max(LEAST_POLES, LEAST_SHARE * orders.filter((order) => order >= first.order).length);
+      const room = orders.filter((order) => order >= first.order).length;
+      return length >= Math.max(room > SHORT_DIAGRAM ? 3 : 1, LEAST_SHARE * room);
     })
     .map((members) => ({
       typical: members.toSorted((a, b) => a.damping - b.damping)[members.length >> 1],
-      order: members[0].order,
       members,
     }));
+}
+
+/** The column that has a pole like this one. */
+export function columnOf(pole: Pole, columns: readonly Column[]): Column | undefined {
+  const gapTo = ({ members }: Column): number => Math.min(...members.map((member) => distance(pole, member)));
+  return columns.filter((column) => gapTo(column) < 1).sort((a, b) => gapTo(a) - gapTo(b))[0];
 }

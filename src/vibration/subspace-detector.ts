@@ -1,10 +1,10 @@
 import { loadSolver, type Solver } from "../convex/index.js";
-import { InputError } from "../core/errors.js";
+import { ComputationError, InputError } from "../core/errors.js";
 import type { Detector, Suspect } from "../core/stage.js";
 import { rankSuspects } from "../detectors/suspects.js";
 import { CovarianceStream } from "../identify/covariance-stream.js";
 import { tryCholesky } from "../linalg/cholesky.js";
-import { checkedMatrix, type Matrix } from "../linalg/matrix.js";
+import { checkedMatrix, Matrix } from "../linalg/matrix.js";
 import { Decimator } from "./decimator.js";
 import { type Decision, isolationTests } from "./deviation.js";
 import type { SubspaceGains } from "./gains.js";
@@ -47,8 +47,10 @@ function checkGains({ offset, scale, lags, modes, test, elements }: SubspaceGain
     if (sensitivity) checkedMatrix(sensitivity, `the sensitivity of ${name}`, size, elements.length);
     if (test.kind !== "two-sample") return;
     if (test.errors.length !== modes.length) throw new InputError("each mode must have one entry in errors.");
-    checkedMatrix(test.errors[i].covariance, `the covariance of ${name}`, size, size);
-    checkedMatrix([test.errors[i].wander], `the wander of ${name}`, 1, size);
+    const { covariance, wander } = test.errors[i];
+    const floor = checkedMatrix([wander], `the wander of ${name}`, 1, size).getRow(0);
+    const label = `the covariance of ${name}`;
+    checkPositive(checkedMatrix(covariance, label, size, size).add(Matrix.diag(floor.map((sd) => sd * sd))), label);
   });
   if (test.kind !== "textbook") return;
   const size = parameterCount(modes);
@@ -70,9 +72,10 @@ class SubspaceDetector implements Detector {
     private readonly solver: Solver | undefined,
   ) {
     const { scale, lags, block, decimation, modes, elements, test } = gains;
-    const { segments, length } = segmentation(block / decimation, lags, test.kind === "textbook" ? 1 : BLOCK_SEGMENTS);
+    const textbook = test.kind === "textbook";
+    const { segments, length } = segmentation(block / decimation, lags, textbook ? 1 : BLOCK_SEGMENTS);
     this.decimator = new Decimator(gains);
-    this.stream = new CovarianceStream(scale.length, lags, segments, length);
+    this.stream = new CovarianceStream(scale.length, lags, segments, length, !textbook);
     this.state = [...this.decimator.state, ...this.stream.state];
     this.estimates = {
       names: [...modes.map(({ name }) => name), ...elements],
@@ -91,10 +94,16 @@ class SubspaceDetector implements Detector {
 
   statistic(): number {
     const { modes, test, scale, lags } = this.gains;
-    const covariances = this.stream.take(test.kind !== "textbook");
-    if (covariances.count < LEAST_SHARE * windowsNeeded(scale.length, lags)) this.decision = undefined;
-    else if (test.kind === "textbook") this.decision = textbookTest(covariances, modes, test);
-    else this.decision = twoSampleTest(covariances, modes, test);
+    const covariances = this.stream.take();
+    this.decision = undefined;
+    if (covariances.count < LEAST_SHARE * windowsNeeded(scale.length, lags)) return NaN;
+    try {
+      this.decision =
+        test.kind === "textbook" ? textbookTest(covariances, modes, test) : twoSampleTest(covariances, modes, test);
+    } catch (error) {
+      // Wild readings can leave a block's covariances singular. That costs its decision, but must not stop the stream.
+      if (!(error instanceof ComputationError)) throw error;
+    }
     return this.decision?.statistic ?? NaN;
   }
 

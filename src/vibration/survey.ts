@@ -83,7 +83,7 @@ export async function covariancesOf(
   const count = windowsIn(runs, lags, decimation);
   const { segments, length } = segmentation(count, lags, plan.segments ?? SEGMENTS.most);
   const decimator = new Decimator({ offset, scale, decimation });
-  const stream = new CovarianceStream(scale.length, lags, segments, length);
+  const stream = new CovarianceStream(scale.length, lags, segments, length, plan.centred);
   const sample = new Float64Array(scale.length);
   const feed = (run: Run, from: number, to: number): void => {
     for (let k = from; k < to; k++) {
@@ -102,7 +102,7 @@ export async function covariancesOf(
     decimator.interrupt();
     stream.interrupt();
   }
-  return stream.take(plan.centred);
+  return stream.take();
 }
 
 function leastLags({ scale, source }: Recording, { lags, order = 0 }: SurveyRules): number {

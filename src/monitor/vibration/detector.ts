@@ -15,22 +15,6 @@ import { frequencyOf, surveyRules, surveyWarnings, type VibrationData, vibration
 import { planTextbook } from "./textbook-plan.js";
 import { planTwoSample } from "./two-sample-plan.js";
 
-function refuseOtherOptions(settings: VibrationSettings): void {
-  if (settings.inputs?.length) {
-    throw new InputError("The subspace detector uses no inputs. Leave them out with --ignore instead of --inputs.");
-  }
-  const foreign = (["estimate", "past", "window"] as const).find((key) => settings[key] !== undefined);
-  if (foreign) {
-    throw new InputError(
-      `The subspace detector has no use for --${foreign}. It decides once per --block, and always estimates ` +
-        "each frequency's change.",
-    );
-  }
-  if (settings.textbook && settings.wander !== undefined) {
-    throw new InputError("The paper's test makes no allowance for wander. Leave out --wander or --textbook.");
-  }
-}
-
 function summaryOf(
   { block, lags, decimation, modes: watched, elements, test }: SubspaceGains,
   { precision }: Plan,
@@ -63,8 +47,10 @@ export async function designVibrationDetector(
   records: readonly SignalRecord[],
   settings: VibrationSettings,
 ): Promise<DetectorPart<SubspaceGains>> {
-  refuseOtherOptions(settings);
   const { textbook, falseAlarmRate } = settings;
+  if (textbook && settings.wander !== undefined) {
+    throw new InputError("The paper's test makes no allowance for wander. Leave out --wander or --textbook.");
+  }
   const data = vibrationData(records);
   const structure = settings.structure && structureFrom(settings.structure, data.names);
   if (structure && data.unit !== "Hz") {

@@ -1,6 +1,6 @@
 import { ComputationError } from "../../core/errors.js";
 import type { Subspace } from "../../identify/subspace.js";
-import { type Pole, sensorsByMotion } from "../../vibration/mode.js";
+import { type Shape, sensorsByMotion } from "../../vibration/mode.js";
 import { covarianceOf, linearised, scatterOf } from "../../vibration/mode-fit.js";
 import type { Survey } from "../../vibration/survey.js";
 import { frequencyOf, type VibrationData } from "./recording.js";
@@ -20,12 +20,18 @@ export interface Mode {
   shapeSd: number[];
   /** Degrees, from −90 to 90, by which each entry of `shape` leads. Near 0 for like sensors on most structures. */
   phase: number[];
+  /** Whether it is stable in the diagram and stands out from noise. Only a given `order` lets in poles that do not. */
+  significant: boolean;
+}
+
+export function shapeInUnits({ real, imaginary }: Shape, { scale }: VibrationData): Shape {
+  return { real: real.map((x, c) => x * scale[c]), imaginary: imaginary.map((y, c) => y * scale[c]) };
 }
 
 /** A pole of the scaled, decimated samples in the user's terms. */
-export function describeMode(index: number, pole: Pole, subspace: Subspace, found: Survey, data: VibrationData): Mode {
-  const inUnits = (values: number[]): number[] => values.map((value, c) => value * data.scale[c]);
-  const sensors = sensorsByMotion({ real: inUnits(pole.real), imaginary: inUnits(pole.imaginary) });
+export function describeMode(index: number, subspace: Subspace, found: Survey, data: VibrationData): Mode {
+  const { pole, significant } = found.modes[index];
+  const sensors = sensorsByMotion(shapeInUnits(pole, data));
   const fit = linearised(subspace, pole, sensors);
   const frequency = frequencyOf(pole.omega, found, data);
   if (!fit) throw new ComputationError(`The mode at ${frequency} ${data.unit} is not determined. Try a lower --order.`);
@@ -41,5 +47,6 @@ export function describeMode(index: number, pole: Pole, subspace: Subspace, foun
     shape: real.map((x, c) => (x < 0 ? -1 : 1) * Math.hypot(x, imaginary[c]) * relative(c)),
     shapeSd: real.map((_, c) => (c === sensors[0] ? 0 : Math.sqrt(variances[2 * sensors.indexOf(c)]) * relative(c))),
     phase: real.map((x, c) => (Math.atan2(x < 0 ? -imaginary[c] : imaginary[c], Math.abs(x)) * 180) / Math.PI),
+    significant,
   };
 }

@@ -3,6 +3,7 @@ import { loadSolver } from "../../convex/index.js";
 import { InputError } from "../../core/errors.js";
 import type { Control } from "../../core/progress.js";
 import { positiveNumber, validated } from "../../core/schema.js";
+import { listed } from "../../core/text.js";
 import { subspaceOf, type Weighting } from "../../identify/subspace.js";
 import { CRITERIA, programmedRealisation } from "../../identify/subspace-programs.js";
 import { type RecordLike, recordFrom } from "../../records/arrays.js";
@@ -10,7 +11,7 @@ import { mac, type Pole, polesOf } from "../../vibration/mode.js";
 import { type Survey, survey } from "../../vibration/survey.js";
 import { assignChannels } from "../channels.js";
 import { commonOptions } from "../options.js";
-import { describeMode, type Mode } from "./mode-description.js";
+import { describeMode, type Mode, shapeInUnits } from "./mode-description.js";
 import { surveyOptions } from "./options.js";
 import { frequencyOf, surveyRules, surveyWarnings, type VibrationData, vibrationData } from "./recording.js";
 
@@ -68,23 +69,26 @@ const SAME_MODE = 0.05;
 /** For each mode, the most alike of `poles`. */
 function counterparts(modes: Survey["modes"], poles: readonly Pole[]): Survey["modes"] {
   const free = new Set(poles);
-  return modes.flatMap(({ pole, members }) => {
+  return modes.flatMap((mode) => {
+    const { pole } = mode;
     const gap = (other: Pole): number => Math.abs(other.omega / pole.omega - 1);
     const distance = (other: Pole): number => gap(other) + SAME_MODE * (1 - mac(other, pole));
     const [best] = [...free].filter((other) => gap(other) < SAME_MODE).sort((a, b) => distance(a) - distance(b));
-    return best && free.delete(best) ? [{ pole: best, members }] : [];
+    return best && free.delete(best) ? [{ ...mode, pole: best }] : [];
   });
 }
 
 function analysisOf(found: Survey, data: VibrationData, warnings: string[]): ModalAnalysis {
   const { hankel, order, spectrum, conditioning } = found;
   const subspace = subspaceOf(hankel, order);
-  const modes = found.modes.map(({ pole }, i) => describeMode(i, pole, subspace, found, data));
+  const modes = found.modes.map((_, i) => describeMode(i, subspace, found, data));
   const names = new Map(found.modes.flatMap(({ members }, i) => members.map((pole) => [pole, modes[i].name] as const)));
+  const doubtful = modes.filter(({ significant }) => !significant).map(({ name }) => name);
+  const doubt = `These poles may only fit noise: ${listed(doubtful)}. Leave out --order to keep just the ones that stand out.`;
   const density = Array.from(spectrum.density.subarray(0, 1 + spectrum.length / 2 / conditioning.decimation));
   return {
     modes,
-    mac: found.modes.map((a) => found.modes.map((b) => mac(a.pole, b.pole))),
+    mac: found.modes.map((a) => found.modes.map((b) => mac(shapeInUnits(a.pole, data), shapeInUnits(b.pole, data)))),
     channels: data.names,
     unit: data.unit,
     order,
@@ -102,7 +106,7 @@ function analysisOf(found: Survey, data: VibrationData, warnings: string[]): Mod
       frequency: density.map((_, k) => (k * data.sampleRate) / spectrum.length),
       density: density.map((power) => power / data.sampleRate),
     },
-    warnings: [...surveyWarnings(found, data), ...warnings],
+    warnings: [...surveyWarnings(found, data), ...(doubtful.length > 0 ? [doubt] : []), ...warnings],
   };
 }
 
