@@ -12,6 +12,8 @@ import { Remarks } from "../../records/remarks.js";
 import { RowReader } from "../../records/rows.js";
 import { parseJson } from "../../records/text/json.js";
 import { recordOptions } from "../record-flags.js";
+import { checkReport, subjectOf } from "../report.js";
+import type { RunReport } from "../report-run.js";
 import { Feed } from "../run/feed.js";
 import { isClosedPipe, openOutput } from "../run/output.js";
 import { ResultText } from "../run/results.js";
@@ -25,6 +27,7 @@ interface RunFlags {
   output?: string;
   format?: "csv" | "jsonl";
   state?: string;
+  report?: string;
   failOnAlarm?: boolean;
 }
 
@@ -33,6 +36,7 @@ interface Setup {
   stepper: Stepper;
   file: InputFile;
   state: StateFile | undefined;
+  report: RunReport | undefined;
   flags: RunFlags;
   /** Its reason is the name of the signal. */
   stop: AbortSignal;
@@ -50,9 +54,12 @@ function stopOnSignals(file: InputFile): AbortSignal {
   return controller.signal;
 }
 
-async function openRows({ stepper, file, flags }: Setup): Promise<RowReader> {
+async function openRows({ stepper, file, report, flags }: Setup): Promise<RowReader> {
   const live = file.size === undefined;
-  const remarks = new Remarks(warn, live);
+  const remarks = new Remarks((text) => {
+    warn(text);
+    report?.warn(text);
+  }, live);
   const reading = { ...recordOptions(flags), source: file.name, remarks, live, signals: stepper.channels };
   return new RowReader(await openTable(file, reading, false), reading);
 }
@@ -64,9 +71,9 @@ function isAllOrNothing({ flags, file }: Setup): boolean {
 
 /**
  * Reads, steps and writes until the record ends, a signal arrives or the reader of the results goes away.
- * Nothing is read while `flush` waits, which is what holds a fast feed back.
+ * Nothing is read while `flush` waits, which is what holds a fast feed back. Returns whether the record ended.
  */
-async function pump(reader: RowReader, feed: Feed, flush: () => Promise<void>, setup: Setup): Promise<void> {
+async function pump(reader: RowReader, feed: Feed, flush: () => Promise<void>, setup: Setup): Promise<boolean> {
   const { file, state, flags, stop } = setup;
   const progress = flags.output !== undefined || !process.stdout.isTTY ? terminalProgress() : {};
   try {
@@ -79,8 +86,9 @@ async function pump(reader: RowReader, feed: Feed, flush: () => Promise<void>, s
       more = busy ? await setImmediate(true) : await reader.more();
     }
     if (!stop.aborted) feed.finish();
+    return !stop.aborted;
   } catch (error) {
-    if (stop.aborted || isClosedPipe(error)) return;
+    if (stop.aborted || isClosedPipe(error)) return false;
     // A feed cannot be read again, so what it gave before the failure is kept.
     if (flags.output === undefined && file.size === undefined) await flush().then(() => state?.close(feed.position));
     throw error;
@@ -91,19 +99,23 @@ async function pump(reader: RowReader, feed: Feed, flush: () => Promise<void>, s
 
 /** Returns whether any row was in alarm. */
 async function runOver(setup: Setup): Promise<boolean> {
-  const { stepper, state, flags, stop } = setup;
+  const { stepper, file, state, report, flags, stop } = setup;
   const output = await openOutput(flags.output, stop);
   try {
     const reader = await openRows(setup);
     const format = flags.format ?? (/\.(jsonl|ndjson)$/i.test(flags.output ?? "") ? "jsonl" : "csv");
     const results = new ResultText(stepper, reader.clock, format);
     const summary = new RunSummary(stepper, reader.clock);
-    const feed = new Feed(reader, stepper, [results, summary], state?.resumed);
-    await pump(reader, feed, () => output.write(results.writer.take()), setup);
+    const sinks = [results, summary, ...(report ? [report.sink(reader)] : [])];
+    const feed = new Feed(reader, stepper, sinks, state?.resumed);
+    const ended = await pump(reader, feed, () => output.write(results.writer.take()), setup);
     if (isAllOrNothing(setup)) stop.throwIfAborted();
     await output.commit();
     await state?.close(feed.position);
     tell(summary.close(feed.taken));
+    // A verdict on part of a file would pass for one on all of it.
+    if (ended || file.size === undefined) await report?.write(reader);
+    else if (report) tell("No report was written, since the run stopped before the end of the file.");
     return summary.alarms > 0;
   } finally {
     await state?.close();
@@ -114,17 +126,22 @@ async function runOver(setup: Setup): Promise<boolean> {
 export async function run(monitorPath: string, recordPath: string, given: RunFlags): Promise<void> {
   const flags = { ...given, output: given.output === "-" ? undefined : given.output };
   checkReadOptions(recordOptions(flags));
-  await checkOutputs([flags.output ?? "/dev/stdout", flags.state], [monitorPath, recordPath]);
+  await checkOutputs([flags.output ?? "/dev/stdout", flags.state, flags.report], [monitorPath, recordPath]);
+  await checkReport(flags.report);
   const stored = parseJson(await readBytes(monitorPath), monitorPath, "a monitor");
   const stepper = await Stepper.create(parseMonitorFile(stored, monitorPath), monitorPath);
   const state = flags.state === undefined ? undefined : await StateFile.open(flags.state, stepper);
+  const subject = `${subjectOf([recordPath])}, watched by ${subjectOf([monitorPath])}`;
+  const report = flags.report
+    ? new (await import("../report-run.js")).RunReport(flags.report, subject, stepper)
+    : undefined;
   // With `2>&1 | head`, stderr closes too.
   process.stderr.on("error", () => {});
 
   await InputFile.use(recordPath, async (file) => {
     const stop = stopOnSignals(file);
     try {
-      if ((await runOver({ stepper, file, state, flags, stop })) && flags.failOnAlarm) process.exitCode = ALARM;
+      if ((await runOver({ stepper, file, state, report, flags, stop })) && flags.failOnAlarm) process.exitCode = ALARM;
     } catch (error) {
       if (!stop.aborted || error instanceof InputError) throw error;
       tell(`Stopped${flags.output === undefined ? "" : `; ${flags.output} is unchanged`}.`);

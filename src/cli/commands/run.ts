@@ -16,11 +16,12 @@ export function addRunCommand(program: Command): void {
       ]),
     )
     .option("--state <file>", "continue from this file, if it exists, and keep it up to date")
+    .option("--report <file.html>", "also write a page with the verdict, charts, episodes and suspects")
     .option("--fail-on-alarm", "exit with status 3 if any row is in alarm")
     .action(async (monitor, record, flags) => (await import("../actions/run.js")).run(monitor, record, flags));
   addExamples(
     addRecordFlags(command),
-    "faultcone run monitor.json today.csv -o results.csv",
+    "faultcone run monitor.json today.csv -o results.csv --report today.html",
     "logger-feed | faultcone run monitor.json - --state pump.state --format jsonl",
   );
 }

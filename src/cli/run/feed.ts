@@ -60,6 +60,7 @@ export class Feed {
         if (Number.isNaN(sample[i])) missing[i]++;
       }
       this.taken++;
+      for (const sink of sinks) sink.sample?.(this.offset + this.taken, sample);
       if (stepper.step(sample)) for (const sink of sinks) sink.row(this.offset + this.taken);
       if (this.taken % 16 === 0 && performance.now() > until) return true;
     }

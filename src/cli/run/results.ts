@@ -5,6 +5,8 @@ import type { Clock } from "../../records/time/clock.js";
 /** Takes each row of results, which it reads from the stepper and the clock that it was made with. */
 export interface ResultSink {
   row(sample: number): void;
+  /** Takes every sample too, before the row that it leads to. The array is reused. */
+  sample?(sample: number, values: Float64Array): void;
 }
 
 const encoder = new TextEncoder();
