@@ -12,7 +12,7 @@ function clearProgress(): void {
 }
 
 /** Text from a file may hold control characters, which a terminal would obey. */
-export function printable(text: string): string {
+function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
 }
 

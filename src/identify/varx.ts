@@ -75,12 +75,7 @@ export function fitVarx(moments: Moments, shape: VarxShape, penalty: readonly nu
 }
 
 /** The plain least-squares model of the papers, or an error that says why the data cannot give one. */
-export function fitTextbookVarx(
-  moments: Moments,
-  shape: VarxShape,
-  names: readonly string[],
-  source: string,
-): VarxModel {
+function fitTextbookVarx(moments: Moments, shape: VarxShape, names: readonly string[], source: string): VarxModel {
   requireIdentifiable(shape, moments.count, source);
   const problem = poorlyExcitedInputs(moments, shape, names)[0] ?? dependentChannel(moments, shape, names);
   if (problem) throw new InputError(`${source}: ${problem}`);

@@ -41,7 +41,8 @@ export function columnLengths(A: Matrix): number[] {
   return Array.from({ length: A.columns }, (_, j) => Math.hypot(...A.getColumn(j)));
 }
 
-function inverseLengths(A: Matrix): number[] {
+/** The factor that brings each column to unit length; 0 for a zero column. */
+export function inverseLengths(A: Matrix): number[] {
   return columnLengths(A).map((length) => (length > 0 ? 1 / length : 0));
 }
 

@@ -15,7 +15,7 @@ export const DETECTORS = [
   "subspace",
   "none",
 ] as const;
-export const ESTIMATORS = ["tracking", "nominal", "offline", "online"] as const;
+const ESTIMATORS = ["tracking", "nominal", "offline", "online"] as const;
 
 /** Channels by name, or by 1-based column numbers and ranges: "flow,3-5", or a list of such items. */
 export const channelsSchema = z.union([z.string(), z.array(z.union([z.string(), z.number()]))], {

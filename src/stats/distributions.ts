@@ -64,11 +64,6 @@ export function noncentralChiSquareTail(x: number, degrees: number, noncentralit
   return Math.min(1, sum);
 }
 
-/** The noncentrality at which a χ² test with this threshold alarms with the given probability. */
-export function noncentralityFor(probability: number, threshold: number, degrees: number): number {
-  return solveFalling((lambda) => 1 - noncentralChiSquareTail(threshold, degrees, lambda), 1 - probability);
-}
-
 /** P(N(0, 1) > x) */
 export function normalTail(x: number): number {
   const half = chiSquareTail(x * x, 1) / 2;

@@ -3,7 +3,6 @@ import { expect, test } from "vitest";
 import { BandedCholesky } from "../../src/linalg/banded.js";
 import { diagonalize } from "../../src/linalg/jacobi.js";
 import { flatten, identity, Matrix, tabulate, unflatten } from "../../src/linalg/matrix.js";
-import { rowSpace } from "../../src/linalg/row-space.js";
 import { Random } from "../../src/stats/random.js";
 import { expectClose } from "../support/close.js";
 
@@ -27,16 +26,6 @@ test("a banded factor solves its system, at any size and bandwidth", () =>
       system.solve();
       expectClose(system.sides, x);
       expect(system.factor((i, j) => (i === n - 1 && j === i ? -1 : A.get(i, j)))).toBe(false);
-    }),
-  ));
-
-test("rowSpace finds the rank and an orthonormal basis", () =>
-  fc.assert(
-    fc.property(size(15), size(15), size(15), size(1e6), (rows, columns, inner, seed) => {
-      const A = normal(rows, inner, seed).mmul(normal(inner, columns, seed + 1));
-      const U = rowSpace(A);
-      expectClose(U.mmul(U.transpose()), identity(Math.min(rows, columns, inner)));
-      expectClose(A.mmul(U.transpose()).mmul(U), A);
     }),
   ));
 

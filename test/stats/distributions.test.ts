@@ -15,11 +15,6 @@ test("tails and thresholds match SciPy 1.10, far tails too", () => {
   expectClose(law.normalTail(9), 1.1285884059538324e-19);
 });
 
-test("the noncentrality for a detection probability gives that probability", () => {
-  const lambda = law.noncentralityFor(0.9, 16.8, 6);
-  expectClose(law.noncentralChiSquareTail(16.8, 6, lambda), 0.9);
-});
-
 test("seeded normals repeat, and have the normal's moments and quantiles", () => {
   const random = new Random(7);
   const draws = Float64Array.from({ length: 200_000 }, () => random.normal());

@@ -5,13 +5,13 @@ import type { InnovationFilter } from "../../identify/innovation-window.js";
 import { whitener } from "../../linalg/cholesky.js";
 import { blockToeplitz, identity, Matrix, sideBySide, stacked } from "../../linalg/matrix.js";
 import { multiply } from "../../linalg/products.js";
-import { rowSpace } from "../../linalg/row-space.js";
+import { inverseLengths, rangeBasis, unitColumns } from "../../linalg/range.js";
 import { RANK_TOLERANCE, scaleColumns } from "../../linalg/spectral.js";
 import { kalmanPredictor } from "../../systems/kalman.js";
 import type { Plant } from "../../systems/plant.js";
 import { type Complex, invariantZeros } from "../../systems/zeros.js";
 import { delayOf, faultTimes } from "./error-model.js";
-import { nominalGain, unitColumns } from "./nominal.js";
+import { nominalGain } from "./nominal.js";
 
 /** Zeros this close to each other or to the unit circle count as on it. A double root keeps only half its digits. */
 const ZERO_TOLERANCE = 1e-6;
@@ -68,7 +68,7 @@ export class ExactPredictor {
     const columns = faultTimes(this.faults, horizon, this.delay).map(({ fault, time }) => time * count + fault);
     const visible = T.subMatrixColumn(columns);
     // Only the range of the observability matrix matters, and an orthonormal basis of it is free of the state's units.
-    const states = rowSpace(unitColumns(stacked(this.observability(horizon))).scaled.transpose()).transpose();
+    const states = rangeBasis(unitColumns(stacked(this.observability(horizon))), RANK_TOLERANCE).transpose();
     const gain = nominalGain(sideBySide([states, visible]), count);
 
     const data = this.markov(
@@ -103,9 +103,9 @@ export class ExactPredictor {
    * which one more sample adds a full set of faults to the rank of T^f (Massey and Sain's test of invertibility).
    */
   private leastDelay(H: readonly Matrix[]): number {
-    const { scales } = unitColumns(stacked(H));
+    const scales = inverseLengths(stacked(H));
     const scaled = H.map((term) => scaleColumns(term, scales));
-    const rank = (length: number): number => rowSpace(blockToeplitz(scaled, length)).rows;
+    const rank = (length: number): number => rangeBasis(blockToeplitz(scaled, length), RANK_TOLERANCE).rows;
     const first = delayOf(this.faults);
     for (let d = first; d < H.length && this.faults.length <= H[0].rows; d++) {
       if (rank(d + 1) - rank(d) === this.faults.length) return d;
