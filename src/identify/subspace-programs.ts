@@ -127,7 +127,7 @@ export function fitTransition(
   const n = T.rows;
   if (criterion === "spectral" && n > LARGEST_SPECTRAL_ORDER) {
     throw new InputError(
-      `The stable fit under the spectral norm takes an order of at most ${LARGEST_SPECTRAL_ORDER}, and this one is ${n}. ` +
+      `The stable spectral fit takes an order of at most ${LARGEST_SPECTRAL_ORDER}, and this one is ${n}. ` +
         "Use --criterion frobenius, or a lower --order.",
     );
   }

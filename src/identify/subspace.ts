@@ -10,7 +10,10 @@ import { type Covariances, projectSegments } from "./covariance-stream.js";
 export const WEIGHTINGS = ["cva", "br", "iv"] as const;
 export type Weighting = (typeof WEIGHTINGS)[number];
 
-/** Share of the variance added to the diagonal before whitening, so that noise-free or repeated channels can be used. */
+/**
+ * Share of the variance added to the diagonal before whitening, so that noise-free or repeated channels can be
+ * used.
+ */
 const RIDGE = 1e-8;
 /** Samples are scaled to about unit variance. The ridge takes a variance below this as this. */
 const STILL = 1e-6;
@@ -97,7 +100,7 @@ export function subspaceOf({ covariances, weighting, W1, W2, U, values, V }: Wei
 }
 
 /** The observability matrix W₁⁻¹·U·D^½ of eq. (16). */
-export function observabilityOf({ W1, U, values }: WeightedHankel, order: number): Matrix {
+function observabilityOf({ W1, U, values }: WeightedHankel, order: number): Matrix {
   return solveLower(W1, scaleColumns(slice(U, 0, 0, U.rows, order), values.map(Math.sqrt)));
 }
 
@@ -141,7 +144,10 @@ export function noiseLevel(channels: number, lags: number, count: number): numbe
   return Math.min(SURE_CORRELATION, Math.sqrt(lags / count) * (2 * Math.sqrt(channels) + 2));
 }
 
-/** `noiseLevel` for this record. Noise whose level varies counts as fewer windows, by as much as the segments scatter. */
+/**
+ * `noiseLevel` for this record. Noise whose level varies counts as fewer windows, by as much as the segments
+ * scatter.
+ */
 export function noiseCorrelation({ covariances, W1, W2 }: WeightedHankel): number {
   const { channels, lags, count } = covariances;
   // The last rows of a triangular whitener are prediction errors, which are white whatever the modes are.

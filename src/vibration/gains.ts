@@ -23,7 +23,10 @@ const modeSchema = poleSchema.extend({
 const twoSampleSchema = z.object({
   kind: z.literal("two-sample"),
   falseAlarmRate: probability(),
-  /** For each mode: the covariance of its healthy θ, that estimate's degrees of freedom, and θ's healthy wander (sd). */
+  /**
+   * For each mode: the covariance of its healthy θ, that estimate's degrees of freedom, and θ's healthy wander
+   * (sd).
+   */
   errors: z.array(z.object({ covariance: matrixSchema, degrees: positiveNumber(), wander: vectorSchema })),
   /** Poles that are known but not watched, so that they are not mistaken for a watched one. */
   others: z.array(poleSchema),

@@ -35,7 +35,10 @@ export function polesOf({ F, H }: Realisation): Pole[] {
   return poles.sort((a, b) => a.omega - b.omega);
 }
 
-/** The modal assurance criterion |aᴴb|²/(‖a‖²‖b‖²): 1 for shapes that differ only by a factor, 0 for orthogonal ones. */
+/**
+ * The modal assurance criterion |aᴴb|²/(‖a‖²‖b‖²): 1 for shapes that differ only by a factor, 0 for orthogonal
+ * ones.
+ */
 export function mac(a: Shape, b: Shape): number {
   const real = dot(a.real, b.real) + dot(a.imaginary, b.imaginary);
   const imaginary = dot(a.real, b.imaginary) - dot(a.imaginary, b.real);

@@ -27,7 +27,10 @@ export interface Selection {
   hankel: WeightedHankel;
   /** The order of the model that the modes come from. */
   order: number;
-  /** By rising frequency, each with the poles of the diagram that stand for it, and whether it stands out from noise. */
+  /**
+   * By rising frequency, each with the poles of the diagram that stand for it, and whether it stands out from
+   * noise.
+   */
   modes: { pole: Pole; members: DiagramPole[]; significant: boolean }[];
   /** Steady sinusoids, such as mains hum or a shaft's rotation. They say nothing of the structure. */
   tones: Pole[];

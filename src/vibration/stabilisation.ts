@@ -22,7 +22,10 @@ export interface Column {
   members: DiagramPole[];
 }
 
-/** Below 1 for poles that are alike in frequency, damping and shape. Well-damped poles are less sharp, and get more room. */
+/**
+ * Below 1 for poles that are alike in frequency, damping and shape. Well-damped poles are less sharp, and get
+ * more room.
+ */
 function distance(a: Pole, b: Pole): number {
   const width = Math.min(a.damping, b.damping) / 2;
   return Math.max(

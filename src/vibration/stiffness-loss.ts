@@ -48,7 +48,10 @@ export function lossModel(
   };
 }
 
-/** The sensitivity test of each element (Basseville et al. 1997, Lemma 3.2), one-sided since damage does not stiffen. */
+/**
+ * The sensitivity test of each element (Basseville et al. 1997, Lemma 3.2), one-sided since damage does not
+ * stiffen.
+ */
 export function elementSuspects({ A, b, sizes }: LossModel, names: readonly string[]): Suspect[] {
   const evidence = apply(A.transpose(), b).map((z) => Math.max(0, z));
   return rankSuspects(evidence.map((z, e) => ({ name: names[e], score: z * z, size: z / sizes[e] })));

@@ -129,7 +129,8 @@ function chooseLags(recording: Recording, rules: SurveyRules, decimation: number
     const pieces = recording.runs.length > 1 ? ` in ${recording.runs.length} pieces` : "";
     throw new InputError(
       `${recording.source} has ${have} usable rows${pieces}, but finding modes needs at least ` +
-        `${samplesFor(windowsNeeded(r, least), least, decimation)} in a row. Record for longer, or lower --order, --lags or --decimation.`,
+        `${samplesFor(windowsNeeded(r, least), least, decimation)} in a row. ` +
+        "Record for longer, or lower --order, --lags or --decimation.",
     );
   }
   if (rules.lags !== undefined) return least;

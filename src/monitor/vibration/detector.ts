@@ -34,7 +34,9 @@ function summaryOf(
       { label: "Block", text: `one decision every ${spanOf(block, data)}` },
       ...modes.map(({ name, frequency, damping, changeSd }) => ({
         label: name,
-        text: `${brief(frequency)} ${data.unit}, damping ${percent(damping, 2)}; a block measures it to ±${percent(changeSd, 2)}`,
+        text:
+          `${brief(frequency)} ${data.unit}, damping ${percent(damping, 2)}; ` +
+          `a block measures it to ±${percent(changeSd, 2)}`,
       })),
       ...(elements.length > 0 ? [{ label: "Elements", text: listed(elements) }] : []),
     ],
@@ -85,7 +87,8 @@ export async function designVibrationDetector(
   const degrees = parameterCount(plan.modes);
   const threshold = chiSquareThreshold(falseAlarmRate, degrees);
   const { facts, figures } = summaryOf(gains, plan, found, data);
-  const promise = `${brief(threshold)}, for ${percent(falseAlarmRate)} of healthy blocks (${degrees} degrees of freedom)`;
+  const promise =
+    `${brief(threshold)}, for ${percent(falseAlarmRate)} of healthy blocks ` + `(${degrees} degrees of freedom)`;
   return {
     gains,
     threshold,

@@ -48,6 +48,6 @@ export function withSensitivities(
         `in frequency and shape. ${cure}`,
     );
   }
-  const warning = `The structure has no single mode like ${listed(unmatched)}, so elements are judged by the rest. ${cure}`;
+  const warning = `The structure has no single mode like ${listed(unmatched)}, so the rest judge the elements. ${cure}`;
   return { modes: result, warnings: unmatched.length > 0 ? [warning] : [] };
 }

@@ -84,7 +84,7 @@ function analysisOf(found: Survey, data: VibrationData, warnings: string[]): Mod
   const modes = found.modes.map((_, i) => describeMode(i, subspace, found, data));
   const names = new Map(found.modes.flatMap(({ members }, i) => members.map((pole) => [pole, modes[i].name] as const)));
   const doubtful = modes.filter(({ significant }) => !significant).map(({ name }) => name);
-  const doubt = `These poles may only fit noise: ${listed(doubtful)}. Leave out --order to keep just the ones that stand out.`;
+  const doubt = `These poles may only fit noise: ${listed(doubtful)}. Leave out --order to drop them.`;
   const density = Array.from(spectrum.density.subarray(0, 1 + spectrum.length / 2 / conditioning.decimation));
   return {
     modes,

@@ -85,9 +85,10 @@ export function frequencyOf(omega: number, { conditioning }: Survey, { sampleRat
 }
 
 export function surveyWarnings(found: Survey, data: VibrationData): string[] {
+  const cause = "They come from a machine or the mains, unless the record is too short to show their damping.";
   const tones = found.tones.map(({ omega }) => brief(frequencyOf(omega, found, data))).join(", ");
   return [
     data.unit !== "Hz" && "The sample rate is not known, so frequencies are in cycles per sample. Give --sample-rate.",
-    tones !== "" && `Undamped tones at ${tones} ${data.unit} were left out: they come from a machine or the mains.`,
+    tones !== "" && `Undamped tones at ${tones} ${data.unit} were left out. ${cause}`,
   ].filter((warning) => warning !== false);
 }

@@ -105,8 +105,9 @@ export async function wanderOf(
       return Math.max(j < 2 ? LEAST_POLE_WANDER : LEAST_SHAPE_WANDER, j === 0 ? (settings.wander ?? seen) : seen);
     }),
   );
+  const widest = Math.max(...wander.map(([frequency]) => frequency));
   const warning =
-    `The healthy frequencies wander by up to ${percent(Math.max(...wander.map(([frequency]) => frequency)), 2)} between ` +
-    "blocks, and the test allows for it. Make sure that the record covers the usual temperatures, or set --wander.";
+    `The healthy frequencies wander by up to ${percent(widest, 2)} between blocks, and the test allows for it. ` +
+    "Make sure that the record covers the usual temperatures, or set --wander.";
   return { wander, warnings: drifting && settings.wander === undefined ? [warning] : [] };
 }
