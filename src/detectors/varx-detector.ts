@@ -57,8 +57,7 @@ export class VarxDetector implements Detector {
 
   statistic(): number {
     if (!this.window.full) return NaN;
-    // S fails to factor only for regressors some 1e8 times their healthy size, which no model error excuses.
-    if (!this.window.decorrelate()) return Number.MAX_VALUE;
+    this.window.decorrelate();
     const { kernels, white } = this.window.memory;
     let statistic = kernels.dot(white.length, white.byteOffset, white.byteOffset);
     if (this.outputWeight > 0) statistic = Math.max(statistic, this.outputWeight * this.measureOutputs());

@@ -16,7 +16,7 @@ const stateSchema = z.object({
   /** The last sample that was taken, and its time if it had one. */
   position: z.object({ sample: z.number().int().min(0), time: z.number().optional() }),
   /** The stages' arrays. What JSON cannot hold as a number is text. */
-  arrays: z.array(z.array(z.union([z.number(), z.enum(["NaN", "Infinity", "-Infinity", "-0"])]))),
+  arrays: z.array(z.array(z.union([z.number(), z.literal(["NaN", "Infinity", "-Infinity", "-0"])]))),
   checksum: z.string(),
 });
 

@@ -81,6 +81,13 @@ describe("isolation", () => {
     expectClose(first.size, size, 0.25);
   });
 
+  test.each([1e4, 1e12, 1e30])("a sensor that jumps to %f stays in alarm, and is named", async (level) => {
+    const monitor = await designMonitor(flight(1, 2000), { inputs });
+    const { alarm, suspect } = monitor.run(altered(columnsOf(flight(2, 200)), "y3", (x, k) => (k < 100 ? x : level)));
+    expect(rateOf(alarm.slice(100))).toBe(1);
+    expect(rateOf(suspect.slice(100).map((name) => Number(name === "y3")))).toBeGreaterThan(0.9);
+  });
+
   test("names a sensor that has become noisy", async () => {
     const monitor = await designMonitor(process3(1, 2000));
     const noise = process3(3, 400).c;

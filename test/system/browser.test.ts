@@ -1,19 +1,13 @@
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
 import { build, preview } from "vite";
 import { expect, onTestFinished, test } from "vitest";
+import { launchChromium } from "../../scripts/chromium.js";
 import { expectClose } from "../support/close.js";
 import { consumerOf, execute, packed, workshop } from "./install.js";
 
 const folder = workshop();
 
 async function openPage() {
-  const executablePath = process.env.PATH.split(delimiter)
-    .map((directory) => join(directory, "chromium"))
-    .find(existsSync);
-  if (!executablePath) throw new Error("This test needs chromium on PATH.");
-  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  const browser = await launchChromium();
   onTestFinished(() => browser.close());
   return browser.newPage();
 }

@@ -23,13 +23,12 @@ function covariancePart(length: number): Partial<Part> {
     ],
     code: c`
 /* S fails to factor only for signals some 1e8 times their healthy size. The identity then stands in. */
-static bool factor_covariance(Detector *d)
+static void factor_covariance(Detector *d)
 {
-    if (cholesky(DETECTOR_LENGTH, d->covariance, d->factor)) return true;
+    if (cholesky(DETECTOR_LENGTH, d->covariance, d->factor)) return;
     for (int i = 0; i < DETECTOR_LENGTH * DETECTOR_LENGTH; i++) {
         d->factor[i] = i % (DETECTOR_LENGTH + 1) == 0 ? 1.0 : 0.0;
     }
-    return false;
 }`,
   };
 }
@@ -93,13 +92,12 @@ static double output_energy(const Detector *d, int j)
 static double detector_statistic(Detector *d)
 {
     if (!detector_is_full(d)) return NAN;
-    ${when(robust, "const bool factored = factor_covariance(d);")}
+    ${when(robust, "factor_covariance(d);")}
     for (int i = 0; i < OUTPUTS; i++) {
         double *row = d->white + i * DETECTOR_LENGTH;
         for (int t = 0; t < DETECTOR_LENGTH; t++) row[t] = d->innovations[t * OUTPUTS + i];
         ${when(robust, "solve_lower(DETECTOR_LENGTH, d->factor, row);")}
     }
-    ${when(robust, "if (!factored) return DBL_MAX;")}
     double statistic = dot(OUTPUTS * DETECTOR_LENGTH, d->white, d->white);
     ${when(outputWeight, "for (int j = 0; j < OUTPUTS; j++) statistic = fmax(statistic, OUTPUT_WEIGHT * output_energy(d, j));")}
     ${when(biasWeights, "statistic = fmax(statistic, largest_bias(d));")}
