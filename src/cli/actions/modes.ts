@@ -1,7 +1,8 @@
 import { brief, counted, percent } from "../../core/text.js";
 import { identifyModes, type ModalAnalysis } from "../../monitor/vibration/modes.js";
-import { readRecord } from "../../node/index.js";
+import { checkOutputs, readRecord } from "../../node/index.js";
 import { splitRecordFlags } from "../record-flags.js";
+import { checkReport, subjectOf, writeReport } from "../report.js";
 import { print, printJson, table, terminalProgress, warn } from "../terminal.js";
 
 /** A smaller phase, in degrees, is not worth showing. */
@@ -31,17 +32,30 @@ function shapeTable({ modes, channels }: ModalAnalysis): string {
   ]);
 }
 
-export async function modes(path: string, { json, ...flags }: { json?: boolean }): Promise<void> {
-  const { reading, others } = splitRecordFlags(flags);
-  const record = await readRecord(path, reading);
-  warn(...record.warnings);
-  const analysis = await identifyModes(record, { ...others, ...terminalProgress() });
-  warn(...analysis.warnings);
-  if (json) return printJson(analysis);
+function printModes(analysis: ModalAnalysis): void {
   const { modes: found, order, lags, decimation, weighting } = analysis;
   print(
     `${counted(found.length, "mode")}: order ${order}, ${lags} lags, decimation ${decimation}, ${weighting} weighting`,
   );
   if (found.length > 0) print(`\n${modeTable(analysis)}`);
   if (found.length > 0 && analysis.channels.length > 1) print(`\n${shapeTable(analysis)}`);
+}
+
+export async function modes(
+  path: string,
+  { json, report, ...flags }: { json?: boolean; report?: string },
+): Promise<void> {
+  await checkOutputs([report], [path]);
+  await checkReport(report);
+  const { reading, others } = splitRecordFlags(flags);
+  const record = await readRecord(path, reading);
+  warn(...record.warnings);
+  const analysis = await identifyModes(record, { ...others, ...terminalProgress() });
+  warn(...analysis.warnings);
+  if (json) printJson(analysis);
+  else printModes(analysis);
+  if (report === undefined) return;
+  const { modesPage } = await import("../../report/modes.js");
+  const warnings = [...record.warnings, ...analysis.warnings];
+  await writeReport(report, modesPage({ ...analysis, warnings }, subjectOf([path])));
 }

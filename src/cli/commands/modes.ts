@@ -9,6 +9,7 @@ export function addModesCommand(program: Command): void {
     .description("find a structure's frequencies, damping and shapes from a record of its vibration")
     .argument("<record>", "a record of the response; the forces need not be known")
     .option("--json", "print one JSON object, with the stabilisation diagram and the spectrum")
+    .option("--report <file.html>", "also write a page with the stabilisation diagram and the mode shapes")
     .action(async (path, flags) => (await import("../actions/modes.js")).modes(path, flags));
   addGroup(command, "Channels, by name or 1-based column number (deck,3-5):", [
     ["--outputs <channels>", "the sensors to use (default: all but time)"],
@@ -20,5 +21,9 @@ export function addModesCommand(program: Command): void {
     ["--stable", "constrain the model to be stable"],
     ["--solver <name>", "scs: the same as --criterion frobenius"],
   ]);
-  addExamples(command, "faultcone modes bridge.csv", "faultcone modes frame.npy --sample-rate 256 --band 1,15 --json");
+  addExamples(
+    command,
+    "faultcone modes bridge.csv --report bridge.html",
+    "faultcone modes frame.npy --sample-rate 256 --band 1,15 --json",
+  );
 }
