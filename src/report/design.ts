@@ -4,7 +4,7 @@ import type { MonitorFile } from "../monitor/file.js";
 import { Stepper } from "../monitor/stepper.js";
 import type { SignalRecord } from "../records/record.js";
 import { pickChannels } from "../records/select.js";
-import { cautions, factList, quote, section, shareText, type Tile, tally, tiles } from "./blocks.js";
+import { cautions, factList, folded, quote, section, shareText, type Tile, tally, tiles } from "./blocks.js";
 import { documentOf, type Verdict } from "./document.js";
 import { type Content, html } from "./html.js";
 import { designedRate } from "./run/chance.js";
@@ -65,18 +65,28 @@ function tilesOf(file: MonitorFile): Tile[] {
 
 /** The summary's facts that are promises. One without a label continues the one before. */
 const PROMISE = /^(Threshold|Detects|Cannot|Reference|Error bar|Constant fault|Decoupled|Alarm|Block|mode\d)/;
+/** More remarks on single channels than this are folded away. */
+const MOST_REMARKS = 4;
 
 function factSections(file: MonitorFile): Content {
   const { facts } = file.summary;
   const isPromise = (i: number): boolean =>
     PROMISE.test(facts.slice(0, i + 1).findLast(({ label }) => label)?.label ?? "");
   const promises = facts.filter((_, i) => isPromise(i));
+  const remarks = facts.filter(({ label }) => label === "Channel");
+  const hidden = remarks.length > MOST_REMARKS ? remarks : [];
+  const rest = facts.filter((fact, i) => !isPromise(i) && !hidden.includes(fact));
   const condition = file.training
     ? "These hold while the plant runs as it did in the healthy data."
     : "These come from theory, and hold as far as the model and its noise describe the plant.";
   return [
     promises.length > 0 && section("What it promises", condition, factList(promises)),
-    section("What was designed", "", factList(facts.filter((_, i) => !isPromise(i)))),
+    section(
+      "What was designed",
+      "",
+      factList(rest),
+      hidden.length > 0 && folded(`${hidden.length} remarks on channels`, factList(hidden)),
+    ),
   ];
 }
 
