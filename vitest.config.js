@@ -12,7 +12,7 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.ts"],
-    // These need a browser, a broker or the registry: `npm run test:system`.
+    // These are slow, or need a browser, a broker or the registry: `npm run test:system`.
     exclude: ["test/system/**"],
     setupFiles: ["test/support/setup.ts"],
     // Only a guard against hangs: no test measures time.

@@ -47,6 +47,8 @@ const { ours, pca, channels } = await daisy();
 row("DaISy", "median RMSE, in sd", ours.rmse.toFixed(3), pca.rmse.toFixed(3), goal("≤ 0.2", ours.rmse <= 0.2));
 row("", "least coverage of 95% intervals", percent(ours.leastCoverage), "", goal("≥ 85%", ours.leastCoverage >= 0.85));
 row("", "right suspect", percent(ours.named), percent(pca.named), goal("≥ 80%", ours.named >= 0.8));
+const unseenOnset = (await daisy(0)).ours;
+row("", "right suspect, if the onset is not seen", percent(unseenOnset.named), "", "");
 const actuators = await vtol(["u1", "u2"], 0);
 row("VTOL actuators", "RMSE", actuators.rmse.toFixed(3), "", goal("≤ 0.45", actuators.rmse <= 0.45));
 

@@ -1,7 +1,7 @@
 // Embeds the SIMD kernels and the reports' script in source modules, then compiles the package into dist/.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import asc from "assemblyscript/asc";
@@ -48,6 +48,7 @@ async function buildReportPage() {
 }
 
 function compile() {
+  rmSync("dist", { recursive: true, force: true });
   const manifest = resolve("typescript/package.json");
   const tsc = join(dirname(manifest), JSON.parse(readFileSync(manifest, "utf8")).bin.tsc);
   process.exitCode = spawnSync(process.execPath, [tsc], { stdio: "inherit" }).status ?? 1;

@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 const LAYERS = [
   ["cli"],
   ["node"],
-  ["index.ts", "api"],
+  ["index.ts"],
   ["report", "codegen"],
   ["monitor"],
   ["detectors", "estimators", "vibration"],

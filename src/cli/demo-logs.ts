@@ -29,7 +29,8 @@ const TANKS = {
   ],
 };
 
-/** The operating point about which the model holds: %, cm, cm and l/min. */
+const UNITS = ["-", "%", "cm", "cm", "l/min"];
+/** The operating point about which the model holds. */
 const LEVELS = [55, 60, 85, 21];
 /** The pump moves by up to this many points from there, and on average once in this many samples. */
 const [PUMP_SWING, PUMP_HOLD] = [10, 20];
@@ -48,7 +49,7 @@ function log(seed: number, samples: number, start: string, faults: SimulatedFaul
     const time = new Date(Date.parse(start) + 1000 * SECONDS * k).toISOString().slice(0, 19).replace("T", " ");
     return [time, ...columns.map((column, i) => (LEVELS[i] + column[k]).toFixed(2))];
   });
-  return `${[["time", ...names], ...rows].join("\n")}\n`;
+  return `${[["time", ...names], UNITS, ...rows].join("\n")}\n`;
 }
 
 /** A healthy shift and a faulty morning, as CSV. */

@@ -50,6 +50,13 @@ function exitStatusOf(error: unknown): number {
   return FAILED;
 }
 
+// A reader such as `head` may leave before all is printed. That is no failure.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE" && error.code !== "ECONNRESET") process.exitCode ??= FAILED;
+  });
+}
+
 try {
   await createProgram().parseAsync();
 } catch (error) {

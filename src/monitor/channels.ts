@@ -1,6 +1,6 @@
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
-import { brief } from "../core/text.js";
+import { brief, listed } from "../core/text.js";
 import type { Run } from "../identify/moments.js";
 import { type RecordLike, recordFrom } from "../records/arrays.js";
 import type { SignalRecord } from "../records/record.js";
@@ -32,6 +32,22 @@ export function recordsFrom(data: RecordLike | readonly RecordLike[]): SignalRec
     ArrayBuffer.isView(first) || (Array.isArray(first) && (typeof first[0] !== "object" || first[0] === null));
   const several = typeof first === "object" && first !== null && !isRow;
   return several ? (data as RecordLike[]).map((item) => recordFrom(item)) : [recordFrom(data as RecordLike)];
+}
+
+export function requireWidth(width: number, channels: readonly string[]): void {
+  if (width === channels.length) return;
+  throw new InputError(
+    `A sample has ${width} values, but the monitor needs ${channels.length}, in this order: ${listed(channels)}.`,
+  );
+}
+
+/** The data as a record of exactly these channels: found by name or, in plain rows that lack those names, by place. */
+export function recordWith(data: RecordLike, channels: readonly string[]): SignalRecord {
+  const record = recordFrom(data);
+  if (!Array.isArray(data) || channels.every((name) => record.names.includes(name)))
+    return pickChannels(record, channels);
+  requireWidth(record.names.length, channels);
+  return { ...record, names: [...channels] };
 }
 
 /** The time between samples that the records agree on, if any of them knows it. */

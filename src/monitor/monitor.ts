@@ -3,9 +3,9 @@ import { InputError } from "../core/errors.js";
 import type { Suspect } from "../core/stage.js";
 import { listed } from "../core/text.js";
 import { type FittedFault, sparseFit } from "../detectors/sparse-fit.js";
-import { type RecordLike, recordFrom } from "../records/arrays.js";
-import type { SignalRecord } from "../records/record.js";
-import { pickChannels } from "../records/select.js";
+import type { RecordLike } from "../records/arrays.js";
+import { isUnnamed } from "../records/names.js";
+import { recordWith, requireWidth } from "./channels.js";
 import { type MonitorContent, type MonitorFile, parseMonitorFile, toMonitorFile } from "./file.js";
 import { type RunResult, runRecord } from "./run.js";
 import { type MonitorState, restoreState, saveState } from "./state.js";
@@ -15,7 +15,10 @@ import type { DesignSummary } from "./summary.js";
 /** A reading. Null, undefined and anything not finite count as missing. */
 type Reading = number | null | undefined;
 
-/** One sample: an array in the order of `monitor.channels`, or readings by channel name. */
+/**
+ * One sample: readings by channel name, or an array in the order of `monitor.channels`. If the healthy data had no
+ * names, so that the channels are c1, c2, …, an array is laid out as their rows were.
+ */
 export type Sample = ArrayLike<Reading> | Readonly<Record<string, Reading>>;
 
 /** What is known at one sample. What is not known yet is undefined. */
@@ -42,6 +45,8 @@ const flag = (value: number): boolean | undefined => (Number.isNaN(value) ? unde
 export class Monitor {
   private taken = 0;
   private readonly values: Float64Array;
+  /** Where each channel is in a row like those of the healthy data, if they had no names. */
+  private readonly places: readonly number[] | undefined;
   private readonly fresh: readonly Float64Array[];
 
   /** `batch` serves `run`, so that a whole record never disturbs the live stream. */
@@ -50,6 +55,7 @@ export class Monitor {
     private readonly batch: Stepper,
   ) {
     this.values = new Float64Array(live.channels.length);
+    this.places = live.channels.every(isUnnamed) ? live.channels.map((name) => Number(name.slice(1)) - 1) : undefined;
     this.fresh = live.state.map((array) => array.slice());
   }
 
@@ -58,7 +64,7 @@ export class Monitor {
     return new Monitor(await Stepper.create(file, source), await Stepper.create(file, source));
   }
 
-  /** The order of a sample given as an array: inputs, then outputs. */
+  /** The inputs, then the outputs. */
   get channels(): readonly string[] {
     return this.live.channels;
   }
@@ -124,13 +130,10 @@ export class Monitor {
     this.taken = 0;
   }
 
-  /**
-   * Runs over a whole record from a fresh start. Channels are found by name. Plain rows are in the order of
-   * `channels`, unless the monitor was itself designed on plain rows: then they are laid out as those were.
-   */
+  /** Runs over a whole record from a fresh start. Channels are found by name; plain rows are each a `Sample`. */
   run(data: RecordLike): RunResult {
     this.rewind(this.batch);
-    return runRecord(this.batch, this.channelsOf(data));
+    return runRecord(this.batch, recordWith(data, this.channels));
   }
 
   /** Where the live stream has got to, as plain JSON. */
@@ -153,30 +156,17 @@ export class Monitor {
     for (const [i, array] of this.fresh.entries()) stepper.state[i].set(array);
   }
 
-  private channelsOf(data: RecordLike): SignalRecord {
-    const record = recordFrom(data);
-    const positional = Array.isArray(data) && !this.channels.every((name) => record.names.includes(name));
-    if (!positional) return pickChannels(record, this.channels);
-    this.requireWidth(record.names.length);
-    return record;
-  }
-
-  private requireWidth(width: number): void {
-    if (width === this.channels.length) return;
-    throw new InputError(
-      `A sample has ${width} values, but the monitor needs ${this.channels.length}, in this order: ${listed(this.channels)}.`,
-    );
-  }
-
   private read(sample: Sample): Float64Array {
     const { channels, values } = this;
     if (typeof sample !== "object" || sample === null) {
       throw new InputError(`A sample must be an array, or an object with ${listed(channels)}.`);
     }
     const isList = Array.isArray(sample) || ArrayBuffer.isView(sample);
-    if (isList) this.requireWidth((sample as ArrayLike<Reading>).length);
+    const width = isList ? (sample as ArrayLike<Reading>).length : 0;
+    const places = this.places?.every((place) => place < width) ? this.places : undefined;
+    if (isList && !places) requireWidth(width, channels);
     for (let i = 0; i < values.length; i++) {
-      const key = isList ? i : channels[i];
+      const key = isList ? (places?.[i] ?? i) : channels[i];
       if (!isList && !(key in sample))
         throw new InputError(`The sample has no "${key}". Give null for a missing reading.`);
       const value = (sample as Record<string, unknown>)[key] ?? NaN;

@@ -7,6 +7,7 @@ import { type Plant, plantFrom } from "../systems/plant.js";
 import { writeFileAtomic } from "./atomic.js";
 import { readBytes } from "./read.js";
 
+/** Opens a monitor file. A damaged or newer one is an `InputError`. */
 export async function readMonitor(path: string): Promise<Monitor> {
   return loadMonitor(parseJson(await readBytes(path), path, "a monitor"), path);
 }

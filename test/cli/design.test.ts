@@ -1,7 +1,8 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { median } from "../../src/stats/summary.js";
-import { faultcone, scratch } from "../support/cli.js";
+import { bin, faultcone, scratch } from "../support/cli.js";
 import { expectClose } from "../support/close.js";
 import { dataPath, describeWithData, referenceJson, referencePath } from "../support/data.js";
 
@@ -101,6 +102,11 @@ test("every command's help has an example, and loads nothing heavy", () => {
   expect(commands).toEqual(["design", "run", "tune", "simulate", "modes", "inspect", "solve", "export", "demo"]);
   for (const command of commands)
     expect(faultcone([command, "--help"]).stdout).toMatch(new RegExp(`Examples?:\\n.*faultcone ${command}`));
+});
+
+test("a reader that leaves early causes no error", () => {
+  const { stderr } = spawnSync("sh", ["-c", '"$0" "$1" demo | head -n 1', process.execPath, bin], { encoding: "utf8" });
+  expect(stderr).not.toMatch(/EPIPE|error/i);
 });
 
 test("the demo finds its fault, and overwrites nothing", () => {

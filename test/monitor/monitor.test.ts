@@ -63,6 +63,14 @@ test("a saved state resumes exactly, and only in its own monitor", async () => {
   expect(() => second.restoreState(state.replace('"sample":160', '"sample":16'))).toThrow(/damaged/);
 });
 
+test("plain rows step as they were laid out in the design, whatever the order of the channels", async () => {
+  const rowsOf = ({ a, b, c }) => a.map((_, k) => [a[k], 0, b[k], c[k]]);
+  const plain = await designMonitor(rowsOf(process3(1, 500)), { inputs: [4], ignore: [2] });
+  const rows = rowsOf(process3(2, 40));
+  expect(plain.channels).toEqual(["c4", "c1", "c3"]);
+  expect(rows.map((row) => plain.step(row).statistic ?? NaN)).toEqual(Array.from(plain.run(rows).statistic));
+});
+
 test("a wrong sample is refused with what is needed", () => {
   expect(() => monitor.step([1, 2])).toThrow(/needs 6, in this order: u1, u2, y1/);
   expect(() => monitor.step({ u1: 1 })).toThrow(/no "u2"/);

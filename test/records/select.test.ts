@@ -1,6 +1,6 @@
-import { InputError, parseRecord, pickChannels, recordFrom } from "faultcone";
+import { InputError, parseRecord, recordFrom } from "faultcone";
 import { describe, expect, test } from "vitest";
-import { selectChannels } from "../../src/records/select.js";
+import { pickChannels, selectChannels } from "../../src/records/select.js";
 import { columnsOf } from "./support.js";
 
 const record = await parseRecord('time,"Flow, inlet",state,Straße,ΔP 1,p,P\n0,1,on,2,3,4,5\n1,6,on,7,8,9,10\n');

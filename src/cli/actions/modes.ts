@@ -1,6 +1,7 @@
 import { brief, counted, percent } from "../../core/text.js";
 import { identifyModes, type ModalAnalysis } from "../../monitor/vibration/modes.js";
-import { checkOutputs, readRecord } from "../../node/index.js";
+import { checkOutputs } from "../../node/atomic.js";
+import { readRecord } from "../../node/index.js";
 import { splitRecordFlags } from "../record-flags.js";
 import { checkReport, subjectOf, writeReport } from "../report.js";
 import { print, printJson, table, terminalProgress, warn } from "../terminal.js";

@@ -135,8 +135,6 @@ export async function run(monitorPath: string, recordPath: string, given: RunFla
   const report = flags.report
     ? new (await import("../report-run.js")).RunReport(flags.report, subject, stepper)
     : undefined;
-  // With `2>&1 | head`, stderr closes too.
-  process.stderr.on("error", () => {});
 
   await InputFile.use(recordPath, async (file) => {
     const stop = stopOnSignals(file);

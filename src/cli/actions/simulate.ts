@@ -1,5 +1,6 @@
 import { InputError } from "../../core/errors.js";
-import { checkOutputs, readPlant, readRecord } from "../../node/index.js";
+import { checkOutputs } from "../../node/atomic.js";
+import { readPlant, readRecord } from "../../node/index.js";
 import { pickChannels } from "../../records/select.js";
 import { csvCell } from "../../records/text/writer.js";
 import type { SimulatedFault } from "../../systems/fault-signals.js";

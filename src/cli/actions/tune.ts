@@ -1,7 +1,7 @@
 import { brief } from "../../core/text.js";
 import type { Curve } from "../../monitor/parts.js";
 import { tradeOffs, tradeOffsFromPlant } from "../../monitor/tune.js";
-import { checkOutputs } from "../../node/index.js";
+import { checkOutputs } from "../../node/atomic.js";
 import { type DesignFlags, inputPaths, readDesignInput } from "../design-input.js";
 import { checkReport, subjectOf, writeReport } from "../report.js";
 import { print, printJson, table } from "../terminal.js";

@@ -15,8 +15,6 @@ export function isClosedPipe(error: unknown): boolean {
 
 /** Each write resolves when the reader has taken it, which is what holds the input back. */
 function standardOutput(stop: AbortSignal): Output {
-  // Failures arrive through the callback of the write.
-  process.stdout.on("error", () => {});
   let giveUp: ((reason: unknown) => void) | undefined;
   stop.addEventListener("abort", () => setTimeout(() => giveUp?.(stop.reason), LAST_WAIT).unref());
   let failure: unknown;

@@ -1,20 +1,19 @@
 /** Each of these returns the text of one HTML page, which holds all it needs and works offline. */
 import { InputError } from "../core/errors.js";
 import { listed } from "../core/text.js";
-import { recordsFrom } from "../monitor/channels.js";
+import { recordsFrom, recordWith } from "../monitor/channels.js";
 import type { HealthyRecords } from "../monitor/design.js";
 import { Monitor } from "../monitor/monitor.js";
 import type { Curve } from "../monitor/parts.js";
 import { Stepper } from "../monitor/stepper.js";
 import type { ModalAnalysis } from "../monitor/vibration/modes.js";
-import { type RecordLike, recordFrom } from "../records/arrays.js";
+import type { RecordLike } from "../records/arrays.js";
 import type { SignalRecord } from "../records/record.js";
-import { pickChannels } from "../records/select.js";
-import { designPage } from "../report/design.js";
-import { modesPage } from "../report/modes.js";
-import { runPage } from "../report/run/page.js";
-import { RunTrace } from "../report/run/trace.js";
-import { tunePage } from "../report/tune.js";
+import { designPage } from "./design.js";
+import { modesPage } from "./modes.js";
+import { runPage } from "./run/page.js";
+import { RunTrace } from "./run/trace.js";
+import { tunePage } from "./tune.js";
 
 function expect(holds: boolean, report: string, source: string): void {
   if (!holds) throw new InputError(`${report} needs the result of ${source} first. Did you leave out "await"?`);
@@ -27,13 +26,7 @@ function subjectOf(records: readonly SignalRecord[]): string | undefined {
 /** Runs a monitor over a record, taken as `monitor.run` takes it, and reports its alarms, suspects and estimates. */
 export async function runReport(monitor: Monitor, data: RecordLike): Promise<string> {
   expect(monitor instanceof Monitor, "runReport", "designMonitor or loadMonitor");
-  const { channels } = monitor;
-  const given = recordFrom(data);
-  const inOrder =
-    Array.isArray(data) &&
-    given.names.length === channels.length &&
-    !channels.every((name) => given.names.includes(name));
-  const record = pickChannels(inOrder ? recordFrom(given, { names: channels }) : given, channels);
+  const record = recordWith(data, monitor.channels);
   const trace = new RunTrace(await Stepper.create(monitor.toJSON()));
   trace.replay(record);
   return runPage(trace, record, subjectOf([record]));

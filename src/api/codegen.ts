@@ -1,1 +1,0 @@
-export { type CExportOptions, exportC } from "../codegen/export.js";

@@ -1,7 +1,0 @@
-export {
-  designHorizonEstimator,
-  type Estimability,
-  estimability,
-  type HorizonEstimator,
-  type HorizonOptions,
-} from "../monitor/horizon/standalone.js";
