@@ -5,7 +5,7 @@
 
 const BYTES: usize = 8;
 
-function at(base: usize, index: i32): usize {
+export function at(base: usize, index: i32): usize {
   return base + <usize>index * BYTES;
 }
 
@@ -49,21 +49,6 @@ export function axpy(n: i32, alpha: f64, x: usize, y: usize): void {
   if (n & 1) store<f64>(y, load<f64>(y) + alpha * load<f64>(x));
 }
 
-/** y = x. They may overlap if y comes first. */
-export function copy(n: i32, x: usize, y: usize): void {
-  const end = inline.always(at(x, n & ~1));
-  for (; x < end; x += 16, y += 16) v128.store(y, v128.load(x));
-  if (n & 1) store<f64>(y, load<f64>(x));
-}
-
-/** Drops the first `by` entries of x and zeroes as many at its end. Returns the address of those. */
-export function shift(n: i32, by: i32, x: usize): usize {
-  const kept = max(0, n - by);
-  inline.always(copy(kept, at(x, by), x));
-  for (let i = kept; i < n; i++) store<f64>(inline.always(at(x, i)), 0);
-  return at(x, kept);
-}
-
 /** y[0..4] += alpha·A·x for four rows of A. */
 function fourRows(k: i32, alpha: f64, A: usize, stride: i32, x: usize, y: usize): void {
   const step = <usize>stride * BYTES;
@@ -95,7 +80,7 @@ function fourRows(k: i32, alpha: f64, A: usize, stride: i32, x: usize, y: usize)
 export function multiplyVector(m: i32, k: i32, alpha: f64, A: usize, stride: i32, x: usize, y: usize): void {
   let i = 0;
   for (; i + 4 <= m; i += 4) inline.always(fourRows(k, alpha, at(A, i * stride), stride, x, at(y, i)));
-  for (; i < m; i++) store<f64>(at(y, i), load<f64>(at(y, i)) + alpha * dot(k, at(A, i * stride), x));
+  for (; i < m; i++) store<f64>(at(y, i), load<f64>(at(y, i)) + alpha * inline.always(dot(k, at(A, i * stride), x)));
 }
 
 /** y += L·x, with L n×n and zero above its diagonal. */
@@ -177,19 +162,27 @@ export function multiplyTransposed(
       inline.always(tile(k, alpha, at(A, i * strideA), strideA, b, strideB, at(C, i * strideC + j), strideC));
     }
   }
-  for (let i = 0; i < m; i++) {
-    const j = i < tiledRows ? tiledColumns : 0;
-    if (j < n) multiplyVector(n - j, k, alpha, at(B, j * strideB), strideB, at(A, i * strideA), at(C, i * strideC + j));
+  if (tiledRows < m) {
+    multiplyVector(n, k, alpha, B, strideB, at(A, tiledRows * strideA), at(C, tiledRows * strideC));
+  }
+  for (let j = tiledColumns; j < n; j++) {
+    for (let i = 0; i < tiledRows; i++) {
+      const c = at(C, i * strideC + j);
+      store<f64>(c, load<f64>(c) + alpha * inline.always(dot(k, at(A, i * strideA), at(B, j * strideB))));
+    }
   }
 }
 
 /** Forward substitution with the width×width diagonal block D (width ≤ 4), on `count` rows of X. */
 function substitute(width: i32, D: usize, stride: i32, X: usize, count: i32, strideX: i32): void {
   if (width < 4) {
-    for (let row = 0; row < count; row++, X = at(X, strideX)) {
-      for (let c = 0; c < width; c++) {
-        const d = at(D, c * stride);
-        store<f64>(at(X, c), (load<f64>(at(X, c)) - dot(c, d, X)) / load<f64>(at(d, c)));
+    for (let c = 0; c < width && count > 0; c++) {
+      const d = at(D, c * stride);
+      const reciprocal = 1 / load<f64>(at(d, c));
+      for (let row = 0, x = X; row < count; row++, x = at(x, strideX)) {
+        let value = load<f64>(at(x, c));
+        for (let i = 0; i < c; i++) value -= load<f64>(at(d, i)) * load<f64>(at(x, i));
+        store<f64>(at(x, c), value * reciprocal);
       }
     }
     return;

@@ -12,7 +12,7 @@ const { resolve } = createRequire(import.meta.url);
 async function buildKernels() {
   let binary;
   const flags = ["-O3", "--enable", "simd", "--runtime", "stub", "--importMemory", "--noAssert", "-o", "kernels.wasm"];
-  const { error, stderr } = await asc.main(["kernels/dense.ts", ...flags], {
+  const { error, stderr } = await asc.main(["kernels/index.ts", ...flags], {
     writeFile: (_name, contents) => {
       binary = contents;
     },

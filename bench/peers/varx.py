@@ -13,9 +13,9 @@ def regressors(z, past):
     return np.hstack([z[lag : len(z) - past + lag] for lag in range(past)])
 
 
-def detector(healthy, record, inputs, past, window):
+def detector(healthy, record, repeats, inputs, past, window):
     """Streams as faultcone does: each sample adds one row to the window and to its covariance."""
-    healthy, record = np.array(healthy), np.array(record)
+    healthy, record = np.array(healthy), np.tile(record, (repeats, 1))
     Z, Y = regressors(healthy, past), healthy[past:, inputs:]
     V = np.linalg.inv(np.linalg.cholesky(Z.T @ Z))
     markov = np.linalg.lstsq(Z, Y, rcond=None)[0].T

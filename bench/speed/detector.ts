@@ -9,7 +9,8 @@ import { vtolFeedback as feedback, wanVtol } from "../../problems/plants/vtol.js
 import { BIN, duration, type Figure, fastest, growth, runPeer, speedup } from "../figure.js";
 import { noise } from "../noise.js";
 
-const ROWS = 1_000_000;
+/** Enough that starting the process, which is timed too, is a small part. */
+const ROWS = 4_000_000;
 const TEXTBOOK = { inputs: "u1,u2", detector: "varx", past: 10, window: 10, textbook: true } as const;
 
 const flight = (samples: number, seed: number) => simulate(wanVtol, { feedback, excitation: 1, samples, seed });
@@ -49,6 +50,8 @@ export async function measure(): Promise<Figure[]> {
   const job = {
     healthy: rowsOf(healthy, 0, 1010),
     record: rowsOf(short, 0, short.rows),
+    // As long a run as ours, so that a shared machine's quick and slow spells fall on both alike.
+    repeats: 50,
     inputs: 2,
     past: 10,
     window: 10,

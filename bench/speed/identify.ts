@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { designMonitor, identifyVarx } from "faultcone";
 import { duration, type Figure, fastest, growth, megabytes, runPeer, speedup } from "../figure.js";
 import { noise } from "../noise.js";
+import { peakMemory } from "../peak-memory.js";
 
 const SELF = fileURLToPath(import.meta.url);
 const PAST = 10;
@@ -42,5 +43,5 @@ if (process.argv[1] === SELF) {
     () => (task === "fit" ? identifyVarx(record, { past: PAST }) : designMonitor(record)),
     1,
   );
-  console.log(JSON.stringify({ seconds, bytes: 1024 * process.resourceUsage().maxRSS }));
+  console.log(JSON.stringify({ seconds, bytes: peakMemory() }));
 }

@@ -21,7 +21,7 @@ import { duration, type Figure, fastest } from "../figure.js";
 const NAMES = ["a", "b", "c", "d", "e", "f"];
 const BLOCK = 10_000;
 const BIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
-const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+const REPORT_PEAK = `data:text/javascript,import{peakMemory}from"${new URL("../peak-memory.js", import.meta.url)}";process.on("exit",()=>console.error("peak",peakMemory()/1024))`;
 
 function linesOf(rows: readonly number[][], digits?: number): string {
   return rows.map((row) => `${row.map((value) => value.toPrecision(digits)).join(",")}\n`).join("");

@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { designMonitor, type SignalRecord, simulate } from "faultcone";
 import { duration, type Figure } from "../figure.js";
+import { peakMemory } from "../peak-memory.js";
 
 const [SAMPLES, CHANNELS] = [1_000_000, 8];
 const [MOST_SECONDS, MOST_MEGABYTES] = [20, 500];
@@ -28,7 +29,7 @@ async function designOnce(): Promise<{ seconds: number; megabytes: number; modes
   const { summary } = await designMonitor(record, { detector: "subspace" });
   return {
     seconds: (performance.now() - start) / 1000,
-    megabytes: (process.resourceUsage().maxRSS * 1024) / 1e6,
+    megabytes: peakMemory() / 1e6,
     modes: Number(summary.figures.order) / 2,
   };
 }

@@ -22,6 +22,8 @@ export class VarxDetector implements Detector {
   private readonly biasWeights: readonly number[] | undefined;
   /** τⱼ */
   private readonly energies: Float64Array;
+  /** Whether the scores are those of the latest statistic. */
+  private scored = false;
 
   /** `names` are the inputs, then the `outputs` outputs. */
   constructor(
@@ -58,6 +60,7 @@ export class VarxDetector implements Detector {
   statistic(): number {
     if (!this.window.full) return NaN;
     this.window.decorrelate();
+    this.scored = false;
     const { kernels, white } = this.window.memory;
     let statistic = kernels.dot(white.length, white.byteOffset, white.byteOffset);
     if (this.outputWeight > 0) statistic = Math.max(statistic, this.outputWeight * this.measureOutputs());
@@ -118,6 +121,8 @@ export class VarxDetector implements Detector {
   private score(): Float64Array {
     const { scores, sizes } = this.isolation;
     const { outputs, length } = this.window;
+    if (this.scored) return scores;
+    this.scored = true;
     this.isolation.fit();
     this.measureOutputs();
     for (let j = 0; j < scores.length - outputs; j++) scores[j] -= ACTUATOR_HANDICAP;

@@ -113,14 +113,14 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
     const innovation = kernels.shift(length * outputs, outputs, innovations.byteOffset);
     kernels.multiplyVector(outputs, width, 1, gain.byteOffset, width, history.byteOffset, innovation);
     if (rank === 0) return;
-    const v = kernels.shift(length * rank, rank, regressors.byteOffset);
-    kernels.multiplyLower(rank, V.byteOffset, rank, history.byteOffset, v);
-    // Moving S one place up its diagonal leaves the last row and column to be filled.
-    kernels.shift(length * length, length + 1, covariance.byteOffset);
-    const lastRow = length * (length - 1);
-    covariance[lastRow + length - 1] = 1;
-    kernels.multiplyVector(length, rank, 1, regressors.byteOffset, rank, v, covariance.byteOffset + 8 * lastRow);
-    for (let i = 0; i < length; i++) covariance[i * length + length - 1] = covariance[lastRow + i];
+    kernels.slideCovariance(
+      length,
+      rank,
+      V.byteOffset,
+      history.byteOffset,
+      regressors.byteOffset,
+      covariance.byteOffset,
+    );
   }
 
   interrupt(): void {
@@ -135,13 +135,7 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
   decorrelate(): void {
     const { kernels, innovations, covariance, factor, white } = this.memory;
     const { outputs, length } = this;
-    for (let t = 0; t < length; t++)
-      for (let i = 0; i < outputs; i++) white[i * length + t] = innovations[t * outputs + i];
-    if (this.rank === 0) return;
-    kernels.copy(length * length, covariance.byteOffset, factor.byteOffset);
-    if (kernels.cholesky(length, factor.byteOffset, length) !== 0) {
-      for (let i = 0; i < factor.length; i++) factor[i] = i % (length + 1) === 0 ? 1 : 0;
-    }
-    kernels.solveLower(length, factor.byteOffset, length, white.byteOffset, outputs, length);
+    kernels.transpose(length, outputs, innovations.byteOffset, white.byteOffset);
+    if (this.robust) kernels.whitenRows(length, covariance.byteOffset, factor.byteOffset, white.byteOffset, outputs);
   }
 }

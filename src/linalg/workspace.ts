@@ -2,7 +2,7 @@ import { InputError } from "../core/errors.js";
 import { kernelBinary } from "./kernels.generated.js";
 
 /**
- * The SIMD kernels of kernels/dense.ts, where each is described. Matrices are row-major.
+ * The SIMD kernels of kernels/, where each is described. Matrices are row-major.
  * An array argument is the `byteOffset` of an array in the same workspace; sizes and strides count doubles.
  */
 export interface Kernels {
@@ -10,12 +10,6 @@ export interface Kernels {
   dot(n: number, x: number, y: number): number;
   /** y += alpha·x */
   axpy(n: number, alpha: number, x: number, y: number): void;
-  /** y = x. They may overlap if y comes first. */
-  copy(n: number, x: number, y: number): void;
-  /** Drops the first `by` entries of x and zeroes as many at its end. Returns the address of those. */
-  shift(n: number, by: number, x: number): number;
-  /** y += L·x, with L n×n and zero above its diagonal */
-  multiplyLower(n: number, L: number, stride: number, x: number, y: number): void;
   /** y += alpha·A·x, with A m×k */
   multiplyVector(m: number, k: number, alpha: number, A: number, stride: number, x: number, y: number): void;
   /** y += alpha·Aᵀ·x, with A m×k */
@@ -39,6 +33,14 @@ export interface Kernels {
   solveLower(n: number, L: number, stride: number, X: number, count: number, strideX: number): void;
   /** Replaces each of the `count` rows x of X by L⁻ᵀx. */
   solveUpper(n: number, L: number, stride: number, X: number, count: number, strideX: number): void;
+  /** Y = Xᵀ, with X m×n */
+  transpose(m: number, n: number, X: number, Y: number): void;
+  /** Drops the first `by` entries of x and zeroes as many at its end. Returns the address of those. */
+  shift(n: number, by: number, x: number): number;
+  /** Slides V·x, for lower triangular V, into the L rows of `regressors`, and keeps S = I + regressors·regressorsᵀ. */
+  slideCovariance(L: number, rank: number, V: number, x: number, regressors: number, S: number): void;
+  /** Factors the L×L matrix S, or takes the identity if it has no factor, and solves that against the rows of X. */
+  whitenRows(L: number, S: number, factor: number, X: number, count: number): void;
 }
 
 /** Named arrays that the kernels can reach. */

@@ -43,19 +43,28 @@ test("vector kernels match ml-matrix, follow a stride and write nothing past the
   );
 });
 
-test("shift, copy and the triangular product are right at every size up to 21", () => {
-  for (let n = 1; n <= 21; n++) {
-    const [L, v] = [tabulate(n, n, (i, j) => (j <= i ? random.normal() : 0)), normal(n, 1)];
-    const { kernels, l, x, y } = createWorkspace({ l: n * n, x: n, y: n + 1 });
-    flatten(L, l);
-    flatten(v, x);
-    kernels.multiplyLower(n, l.byteOffset, n, x.byteOffset, y.byteOffset);
-    expectClose(y, [...L.mmul(v).to1DArray(), 0], 1e-13);
-    kernels.copy(n, x.byteOffset, y.byteOffset);
-    const tail = kernels.shift(n, 3, y.byteOffset);
-    expect(Array.from(y)).toEqual(Array.from(y, (_, i) => x[i + 3] ?? 0));
-    expect(tail).toBe(y.byteOffset + 8 * Math.max(0, n - 3));
-  }
+test("a sliding covariance and its whitening match ml-matrix at every size", () => {
+  fc.assert(
+    fc.property(size, size, (L, rank) => {
+      const V = tabulate(rank, rank, (i, j) => (j <= i ? random.normal() : 0));
+      const [X, E] = [normal(L + 3, rank), normal(L, 3)];
+      const sizes = { v: rank * rank, x: rank, regressors: L * rank, S: L * L, factor: L * L, e: 3 * L, white: 3 * L };
+      const { kernels, v, x, regressors, S, factor, e, white } = createWorkspace(sizes);
+      flatten(V, v);
+      flatten(E, e);
+      for (const row of X.to2DArray()) {
+        x.set(row);
+        kernels.slideCovariance(L, rank, v.byteOffset, x.byteOffset, regressors.byteOffset, S.byteOffset);
+      }
+      const R = X.subMatrix(3, L + 2, 0, rank - 1).mmul(V.transpose());
+      const expected = symmetrized(R.mmul(R.transpose())).add(Matrix.eye(L));
+      expectClose(S, expected, 1e-12);
+      kernels.transpose(L, 3, e.byteOffset, white.byteOffset);
+      kernels.whitenRows(L, S.byteOffset, factor.byteOffset, white.byteOffset, 3);
+      expectClose(white, inverse(new CholeskyDecomposition(expected).lowerTriangularMatrix).mmul(E).transpose(), 1e-10);
+    }),
+    { numRuns: 100 },
+  );
 });
 
 test("the Cholesky factor and its solves match ml-matrix at every size up to 45", () => {

@@ -17,6 +17,7 @@ export class ResultText implements ResultSink {
   /** What stands before each cell of a row, and after the last. */
   private readonly joints: Uint8Array[];
   private readonly unknown: Uint8Array;
+  private readonly threshold: Uint8Array;
   private readonly quote: (text: string) => string;
   private readonly suspects = new Map<string, Uint8Array>();
   private cell = 0;
@@ -37,6 +38,8 @@ export class ResultText implements ResultSink {
       : [...names.map((name, i) => `${i ? "," : "{"}${JSON.stringify(name)}:`), "}\n"];
     this.joints = joints.map((text) => encoder.encode(text));
     this.unknown = encoder.encode(isCsv ? "" : "null");
+    if (!Number.isNaN(stepper.threshold)) this.writer.number(stepper.threshold);
+    this.threshold = Number.isNaN(stepper.threshold) ? this.unknown : this.writer.take().slice();
     this.quote = isCsv ? csvCell : JSON.stringify;
     this.suspects.set("", this.unknown);
     if (isCsv) this.writer.text(`${names.map(csvCell).join(",")}\n`);
@@ -48,7 +51,8 @@ export class ResultText implements ResultSink {
     this.number(sample);
     if (this.clock) this.time(this.clock.stamp());
     this.number(stepper.statistic);
-    this.number(stepper.threshold);
+    this.joint();
+    this.writer.raw(this.threshold);
     this.number(stepper.alarm);
     this.suspect(stepper.suspect);
     for (let i = 0; i < stepper.estimate.length; i++) {

@@ -164,12 +164,8 @@ export class TrackingEstimator implements Estimator {
     const { kernels, mixed, byOutput, spread, covariance } = this.window.memory;
     const { outputs, length } = this.window;
     const width = byOutput.length;
-    for (let t = 0, at = fault * width; t < length; t++) {
-      for (let i = 0; i < outputs; i++, at++) {
-        byOutput[i * length + t] = mixed[at];
-        spread[i * length + t] = -mixed[at];
-      }
-    }
+    kernels.transpose(length, outputs, mixed.byteOffset + 8 * fault * width, byOutput.byteOffset);
+    for (let i = 0; i < width; i++) spread[i] = -byOutput[i];
     const g = byOutput.byteOffset;
     kernels.multiplyTransposed(
       outputs,
