@@ -15,14 +15,15 @@ const above = (values: number[]): string =>
   `${(100 * average(values.map((value) => Number(value > BOUND)))).toFixed(2)}%`;
 
 // The paper takes σe = 1 as known, so its statistics are formed here from the identified gain and its variance.
-const trials = Array.from({ length: RUNS }, (_, run) => {
-  const model = identifyVarx(simulate(plant, { samples: 2, input: 0.001, seed: run }), options);
+async function trial(run: number) {
+  const model = await identifyVarx(simulate(plant, { samples: 2, input: 0.001, seed: run }), options);
   const [[gain]] = model.markovParameters;
   const [[variance]] = model.regressorPrecision;
   const residual = simulate(plant, { samples: 1, input: 2, seed: RUNS + run }).columns[1][0] - 2 * gain;
   return { error: gain - 2, nominal: residual ** 2, robust: residual ** 2 / (1 + 4 * variance) };
-});
-const [robust, nominal] = [trials.map((trial) => trial.robust), trials.map((trial) => trial.nominal)];
+}
+const trials = await Promise.all(Array.from({ length: RUNS }, (_, run) => trial(run)));
+const [robust, nominal] = [trials.map((found) => found.robust), trials.map((found) => found.nominal)];
 
 // A monitor must estimate σe too. It gets 200 samples, at an input that leaves the gain just as uncertain.
 async function monitored(detector: "varx" | "varx-nominal"): Promise<number[]> {

@@ -2,7 +2,8 @@
 import { vtolFeedback, wanVtol } from "../../problems/plants/vtol.js";
 import { biasRoom, errorModel } from "../../src/estimators/horizon/error-model.js";
 import { createHorizonEstimator, type HorizonGains } from "../../src/estimators/horizon/estimator.js";
-import { identifyVarx } from "../../src/identify/varx.js";
+import { laggedMoments, unscaled } from "../../src/identify/moments.js";
+import { fitVarx } from "../../src/identify/varx.js";
 import { designHorizonFromData } from "../../src/monitor/horizon/design.js";
 import { layOut } from "../../src/monitor/horizon/layout.js";
 import { settingsFrom } from "../../src/monitor/settings.js";
@@ -26,7 +27,10 @@ function experiment(
   { aircraft = 1, horizon = 30, solver = "auto" as "auto" | "scs" } = {},
 ) {
   const shape = { inputs: 2 * aircraft, outputs: 4 * aircraft, past: 10, feedthrough: false };
-  const model = identifyVarx([fly(aircraft, 1000 * aircraft + 10, { excitation: 1 })], shape);
+  const model = fitVarx(
+    laggedMoments([fly(aircraft, 1000 * aircraft + 10, { excitation: 1 })], shape.past, unscaled(6 * aircraft)),
+    shape,
+  );
   const faults = [0, 1].map((i) => ({ name: `f${i + 1}`, channel: i + (kind === "sensor" ? shape.inputs : 0) }));
   const settings = { ...settingsFrom({ textbook: true, horizon, solver }), estimator: "online" as const };
   const columns = fly(aircraft, SAMPLES, { input: 15 });

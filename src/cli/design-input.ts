@@ -3,6 +3,7 @@ import { InputError } from "../core/errors.js";
 import { flagOf } from "../core/text.js";
 import type { DesignOptions } from "../monitor/settings.js";
 import { readPlant, readRecord } from "../node/index.js";
+import type { ReadOptions } from "../records/options.js";
 import type { SignalRecord } from "../records/record.js";
 import type { Plant } from "../systems/plant.js";
 import { vibrationOptionsFrom } from "./actions/vibration-options.js";
@@ -25,6 +26,16 @@ export function inputPaths(
   return [...paths, model, validate, structure];
 }
 
+/** --rows picks the training rows alone, and --transpose is passed over if the record has the right shape without it. */
+async function readValidation(
+  path: string,
+  { rows: _rows, ...reading }: ReadOptions,
+  like: SignalRecord,
+): Promise<SignalRecord> {
+  const plain = reading.transpose && (await readRecord(path, { ...reading, transpose: false }).catch(() => undefined));
+  return plain && plain.names.length === like.names.length ? plain : readRecord(path, reading);
+}
+
 export async function readDesignInput(
   paths: readonly string[],
   { model, validate, ...flags }: DesignFlags,
@@ -36,23 +47,15 @@ export async function readDesignInput(
   }
   const control = terminalProgress();
   const { reading, others } = splitRecordFlags(await vibrationOptionsFrom(flags));
-  const read = async (path: string, rows: string | undefined): Promise<SignalRecord> => {
-    const record = await readRecord(path, { ...reading, rows, ...control });
-    warn(...record.warnings);
-    return record;
-  };
-  // --rows picks the training rows, so it does not apply to the validation record.
-  const options = {
-    ...others,
-    ...control,
-    validate: validate === undefined ? undefined : await read(validate, undefined),
-  };
   if (model !== undefined) {
-    const [idle] = Object.keys(reading);
-    if (idle) throw new InputError(`${flagOf(idle)} is for reading records, and has no effect with --model.`);
-    return { plant: await readPlant(model), options };
+    const [idle] = Object.keys({ ...reading, ...(validate && { validate }) });
+    if (idle) throw new InputError(`${flagOf(idle)} is for records, and has no effect with --model.`);
+    return { plant: await readPlant(model), options: { ...others, ...control } };
   }
   const records: SignalRecord[] = [];
-  for (const path of paths) records.push(await read(path, reading.rows));
-  return { records, options };
+  for (const path of paths) records.push(await readRecord(path, { ...reading, ...control }));
+  const validation =
+    validate === undefined ? undefined : await readValidation(validate, { ...reading, ...control }, records[0]);
+  for (const record of [...records, validation]) warn(...(record?.warnings ?? []));
+  return { records, options: { ...others, ...control, validate: validation } };
 }

@@ -1,9 +1,11 @@
 import { z } from "zod";
+import type { Control } from "../core/progress.js";
 import { positiveNumber, validated, wholeNumber } from "../core/schema.js";
 import type { ParameterValues } from "./model/compile.js";
 import type { Result, SolverName } from "./result.js";
 
-export interface SolveOptions {
+/** Solving is synchronous, so `signal` is seen only if it was aborted beforehand or from within `onProgress`. */
+export interface SolveOptions extends Control {
   /** The value of each parameter, as pairs [parameter, value]. */
   parameters?: ParameterValues;
   /** An earlier result of the same problem for SCS to start from. One with no point is passed over. */
@@ -30,6 +32,8 @@ const schema = z.strictObject({
   maxIterations: wholeNumber(1, 1e9).optional(),
   maxCutRounds: wholeNumber(1, 10_000).default(60),
   timeLimit: positiveNumber().optional(),
+  signal: z.custom<Control["signal"]>().optional(),
+  onProgress: z.custom<Control["onProgress"]>().optional(),
 });
 
 export type Settings = z.infer<typeof schema>;

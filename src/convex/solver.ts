@@ -45,6 +45,20 @@ function chooseSolver(program: ConeProgram, wanted: Settings["solver"]): SolverN
   return wanted === "auto" ? (semidefinite ? "interior-point" : "scs") : wanted;
 }
 
+/** A back end that reports, and can be stopped, whenever it has a new point judged. */
+function watched(backEnd: BackEnds[SolverName], { signal, onProgress }: Settings): BackEnds[SolverName] {
+  let steps = 0;
+  return (task) =>
+    backEnd({
+      ...task,
+      judge(claim) {
+        onProgress?.({ stage: `Solving, step ${++steps}` });
+        signal?.throwIfAborted();
+        return task.judge(claim);
+      },
+    });
+}
+
 function solve(backEnds: BackEnds, problem: Problem, options: SolveOptions): Result {
   const settings = settingsFrom(options);
   const deadline = performance.now() + 1000 * (settings.timeLimit ?? Infinity);
@@ -52,7 +66,7 @@ function solve(backEnds: BackEnds, problem: Problem, options: SolveOptions): Res
   const { program } = compiled;
   const solver = chooseSolver(program, settings.solver);
   const start = startFrom(settings.warmStart, problem, program);
-  const verdict = solveChecked(backEnds[solver], { ...settings, program, deadline, start });
+  const verdict = solveChecked(watched(backEnds[solver], settings), { ...settings, program, deadline, start });
   const { claim, iterations, cutRounds } = verdict;
   const constraints = program.blocks.reduce((sum, { map }) => sum + map.offset.length, 0);
   const effort: Diagnostics = { solver, iterations, cutRounds, unknowns: program.cost.length, constraints };

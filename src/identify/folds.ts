@@ -2,6 +2,9 @@
 import { type Control, checkpoint } from "../core/progress.js";
 import { combineMoments, laggedMoments, type Moments, type Run, type Scaling, truncateMoments } from "./moments.js";
 
+/** Multiplications that take about a second. */
+const PRODUCTS_PER_STEP = 1e10;
+
 /** Part of a run: samples `from` up to, but not including, `to`. */
 export interface Stretch {
   run: number;
@@ -43,6 +46,21 @@ function partition(runs: readonly Run[], past: number, count: number): Stretch[]
   return parts;
 }
 
+/** Folds one at a time, with a chance to report progress and to stop before each. */
+async function* eachFold(
+  runs: readonly Run[],
+  past: number,
+  scaling: Scaling,
+  count: number,
+  control?: Control,
+): AsyncGenerator<Fold> {
+  for (const [i, stretches] of partition(runs, past, count).entries()) {
+    await checkpoint(control, "Summing the healthy data", i / count);
+    const pieces = stretches.map((stretch) => samplesOf(runs, stretch, past));
+    yield { stretches, moments: laggedMoments(pieces, past, scaling) };
+  }
+}
+
 export async function makeFolds(
   runs: readonly Run[],
   past: number,
@@ -51,12 +69,23 @@ export async function makeFolds(
   control?: Control,
 ): Promise<Fold[]> {
   const folds: Fold[] = [];
-  for (const stretches of partition(runs, past, count)) {
-    await checkpoint(control, "Reading the healthy data", folds.length / count);
-    const pieces = stretches.map((stretch) => samplesOf(runs, stretch, past));
-    folds.push({ stretches, moments: laggedMoments(pieces, past, scaling) });
-  }
+  for await (const fold of eachFold(runs, past, scaling, count, control)) folds.push(fold);
   return folds;
+}
+
+/** The moments of all the runs, which must hold an equation, summed a second or so of work at a time. */
+export async function momentsInSteps(
+  runs: readonly Run[],
+  past: number,
+  scaling: Scaling,
+  control?: Control,
+): Promise<Moments> {
+  const products = equationCount(runs, past) * (past + 1) * scaling.scale.length ** 2;
+  let total = laggedMoments([], past, scaling);
+  for await (const { moments } of eachFold(runs, past, scaling, Math.ceil(products / PRODUCTS_PER_STEP), control)) {
+    total = combineMoments(total, moments);
+  }
+  return total;
 }
 
 export function totalMoments(folds: readonly Fold[]): Moments {

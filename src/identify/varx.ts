@@ -1,12 +1,13 @@
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
+import { type Control, checkpoint } from "../core/progress.js";
 import { cholesky, solveLower, solveUpper, tryCholesky } from "../linalg/cholesky.js";
 import { identity, type Matrix, slice, symmetrized } from "../linalg/matrix.js";
 import { gram } from "../linalg/products.js";
 import { scaleColumns } from "../linalg/spectral.js";
 import { dependentChannel, poorlyExcitedInputs } from "./excitation.js";
-import { equationCount } from "./folds.js";
-import { laggedMoments, type Moments, type Run, unscaled } from "./moments.js";
+import { equationCount, momentsInSteps } from "./folds.js";
+import { type Moments, type Run, unscaled } from "./moments.js";
 import { regressorCount, type VarxModel, type VarxShape } from "./varx-model.js";
 
 /** Refuses a model that is too large to fit, or that has more unknowns than `equations` can determine. */
@@ -74,11 +75,22 @@ export function fitVarx(moments: Moments, shape: VarxShape, penalty: readonly nu
   };
 }
 
-/** The plain least-squares model of the papers, or an error that says why the data cannot give one. */
-function fitTextbookVarx(moments: Moments, shape: VarxShape, names: readonly string[], source: string): VarxModel {
-  requireIdentifiable(shape, moments.count, source);
+/**
+ * The plain least-squares model of the papers, from unbroken runs of samples [inputs, outputs] as they are: no offset,
+ * scaling or regularisation. Or an error that says why the data cannot give one.
+ */
+export async function plainVarx(
+  runs: readonly Run[],
+  shape: VarxShape,
+  names: readonly string[],
+  source: string,
+  control?: Control,
+): Promise<VarxModel> {
+  requireIdentifiable(shape, equationCount(runs, shape.past), source);
+  const moments = await momentsInSteps(runs, shape.past, unscaled(names.length), control);
   const problem = poorlyExcitedInputs(moments, shape, names)[0] ?? dependentChannel(moments, shape, names);
   if (problem) throw new InputError(`${source}: ${problem}`);
+  await checkpoint(control, "Fitting the model");
   const model = fitVarx(moments, shape);
   if (!tryCholesky(model.innovationCovariance)) {
     throw new InputError(
@@ -86,15 +98,4 @@ function fitTextbookVarx(moments: Moments, shape: VarxShape, names: readonly str
     );
   }
   return model;
-}
-
-/** Identifies from unbroken runs of samples [inputs, outputs], as they are: no offset, scaling or regularisation. */
-export function identifyVarx(
-  runs: readonly Run[],
-  shape: VarxShape,
-  names: readonly string[] = Array.from({ length: shape.inputs + shape.outputs }, (_, i) => `c${i + 1}`),
-  source = "The record",
-): VarxModel {
-  requireIdentifiable(shape, equationCount(runs, shape.past), source);
-  return fitTextbookVarx(laggedMoments(runs, shape.past, unscaled(names.length)), shape, names, source);
 }

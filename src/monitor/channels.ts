@@ -3,6 +3,7 @@ import { LIMITS } from "../core/limits.js";
 import { brief, listed } from "../core/text.js";
 import type { Run } from "../identify/moments.js";
 import { type RecordLike, recordFrom } from "../records/arrays.js";
+import { isUnnamed } from "../records/names.js";
 import type { SignalRecord } from "../records/record.js";
 import { pickChannels, selectChannels } from "../records/select.js";
 import type { ChannelFault } from "./horizon/design.js";
@@ -66,9 +67,23 @@ export function commonSampleTime(records: readonly SignalRecord[], known?: numbe
   return sampleTime;
 }
 
+/** Columns without names are matched by place, which is safe only if every record has as many. */
+function requireSameLayout(first: SignalRecord, others: readonly SignalRecord[]): void {
+  const odd = others.find(({ names }) => names.every(isUnnamed) && names.length !== first.names.length);
+  if (!odd) return;
+  throw new InputError(
+    `${odd.source} has ${odd.names.length} unnamed channels, but ${first.source} has ${first.names.length}, so they cannot be matched. ` +
+      "Give the files one layout, or a header each.",
+  );
+}
+
 /** Applies `inputs`, `outputs`, `ignore` and `estimate` to the first record, and finds those channels in the others. */
-export function assignChannels(records: readonly SignalRecord[], settings: CommonSettings): HealthyData {
+export function assignChannels(
+  records: readonly SignalRecord[],
+  settings: CommonSettings & { validate?: RecordLike },
+): HealthyData {
   const [first] = records;
+  requireSameLayout(first, settings.validate ? [...records, recordFrom(settings.validate)] : records);
   const named = (spec: CommonSettings["inputs"]): string[] =>
     spec === undefined ? [] : selectChannels(first, spec).map((index) => first.names[index]);
   const skipped = (item: string | number): boolean =>

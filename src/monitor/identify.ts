@@ -20,13 +20,13 @@ export interface IdentifiedVarx {
 }
 
 /** The least-squares Markov parameters of open- or closed-loop records, with their covariance. Nothing is centred or scaled. */
-export function identifyVarx(
+export async function identifyVarx(
   healthy: HealthyRecords,
-  options: Pick<DesignOptions, "inputs" | "outputs" | "ignore" | "past" | "feedthrough"> = {},
-): IdentifiedVarx {
+  options: Pick<DesignOptions, "inputs" | "outputs" | "ignore" | "past" | "feedthrough" | "signal" | "onProgress"> = {},
+): Promise<IdentifiedVarx> {
   const settings = settingsFrom(options);
   const data = assignChannels(recordsFrom(healthy), settings);
-  const model = textbookModel(data, settings);
+  const model = await textbookModel(data, settings);
   return {
     inputs: data.inputs,
     outputs: data.outputs,

@@ -27,7 +27,7 @@ export async function tradeOffs(healthy: HealthyRecords, options: DesignOptions 
   const data = assignChannels(recordsFrom(healthy), settings);
   if (settings.textbook) {
     const runs = data.records.flatMap(unbrokenRuns).map(({ run }) => run);
-    return horizonCurves(textbookModel(data, settings), data.faults, runs, settings);
+    return horizonCurves(await textbookModel(data, settings), data.faults, runs, settings);
   }
   const learning = await learn(data, settings);
   if (data.faults.length === 0) {

@@ -131,6 +131,13 @@ describeWithData("on real records", () => {
     expectClose(median(estimate.slice(500)), 1.5, 0.15);
   });
 
+  test("a validation record need not be transposed too, but training records must agree", () => {
+    const [training, later] = ["d00", "d00_te"].map((name) => dataPath(`tennessee-eastman/${name}.dat`));
+    const validated = faultcone(["design", training, "--transpose", "--validate", later, "--json"]);
+    expect(JSON.parse(validated.stdout).heldOutDecisions).toBeGreaterThan(900);
+    expect(faultcone(["design", training, later, "--transpose"]).stderr).toMatch(/960 unnamed channels, but .* has 52/);
+  });
+
   test("Tennessee Eastman's fault 1 is flagged, from all 52 channels", () => {
     const file = scratch();
     faultcone(["design", dataPath("tennessee-eastman/d00.dat"), "--transpose", "-o", file("m.json")]);

@@ -1,14 +1,15 @@
 import { minimize, quadratic, trace, variable } from "../../src/convex/index.js";
 import { biasRoom, errorModel, signalBias as signalBiasOf } from "../../src/estimators/horizon/error-model.js";
 import { innovationFilter } from "../../src/identify/innovation-window.js";
-import { identifyVarx } from "../../src/identify/varx.js";
+import { laggedMoments, unscaled } from "../../src/identify/moments.js";
+import { fitVarx } from "../../src/identify/varx.js";
 import { referenceRows } from "../support/data.js";
 
 /** The matrices of Wan's (43) on the healthy VTOL record. Channels 0 and 1 are actuators, and 2 to 5 sensors. */
 export function vtolErrorModel(channels, horizon, past = 10) {
   const rows = referenceRows("vtol-healthy.csv");
   const run = rows[0].map((_, j) => Float64Array.from(rows, (row) => row[j]));
-  const model = identifyVarx([run], { inputs: 2, outputs: 4, past, feedthrough: false });
+  const model = fitVarx(laggedMoments([run], past, unscaled(6)), { inputs: 2, outputs: 4, past, feedthrough: false });
   return errorModel({
     filter: innovationFilter(model, true),
     inputs: 2,

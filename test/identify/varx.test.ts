@@ -11,9 +11,9 @@ import { altered, columnsOf, flight, vtolRecord } from "../support/records.js";
 
 const inputs = "u1,u2";
 
-test("the Markov parameters and innovation covariance match the reference", () => {
+test("the Markov parameters and innovation covariance match the reference", async () => {
   const expected = referenceJson("vtol.expected.json");
-  const model = identifyVarx(vtolRecord("vtol-healthy.csv"), { inputs, past: 10 });
+  const model = await identifyVarx(vtolRecord("vtol-healthy.csv"), { inputs, past: 10 });
   expectClose(model.markovParameters, expected.markovParameters, 1e-8);
   expectClose(model.innovationCovariance, expected.innovationCovariance, 1e-8);
 });
@@ -47,7 +47,7 @@ test("moments from lagged sums equal those of the stacked regressors, in any uni
   );
 });
 
-test("several records, a missing value and feedthrough give the least squares of the good rows", () => {
+test("several records, a missing value and feedthrough give the least squares of the good rows", async () => {
   const records = [altered(columnsOf(flight(1, 200)), "y2", (x, k) => (k === 70 ? NaN : x)), columnsOf(flight(2, 150))];
   const rows = records
     .flatMap((record) => {
@@ -56,13 +56,15 @@ test("several records, a missing value and feedthrough give the least squares of
     })
     .filter((row) => !row.some(Number.isNaN));
   const expected = solve(new Matrix(rows.map((row) => row.slice(0, 14))), new Matrix(rows.map((row) => row.slice(14))));
-  const model = identifyVarx(records, { inputs, past: 2, feedthrough: true });
+  const model = await identifyVarx(records, { inputs, past: 2, feedthrough: true });
   expect(model.samples).toBe(198 - 3 + 148);
   expectClose(model.markovParameters, expected.transpose(), 1e-8);
 });
 
-test("the stated covariance is that of repeated identifications in closed loop", () => {
-  const models = Array.from({ length: 300 }, (_, seed) => identifyVarx(flight(seed, 600), { inputs, past: 4 }));
+test("the stated covariance is that of repeated identifications in closed loop", async () => {
+  const models = await Promise.all(
+    Array.from({ length: 300 }, (_, seed) => identifyVarx(flight(seed, 600), { inputs, past: 4 })),
+  );
   for (const [output, regressor] of [
     [0, 23],
     [1, 18],
@@ -76,13 +78,13 @@ test("the stated covariance is that of repeated identifications in closed loop",
   }
 });
 
-test("poor excitation and too short a record are named", () => {
+test("poor excitation and too short a record are named", async () => {
   const record = columnsOf(flight(1, 500));
-  const identify = (columns) => () => identifyVarx(columns, { inputs, past: 5 });
-  expect(identify(altered(record, "u2", (_, k) => Number(Math.sin(0.3 * k).toFixed(5))))).toThrow(
+  const identify = (columns) => identifyVarx(columns, { inputs, past: 5 });
+  await expect(identify(altered(record, "u2", (_, k) => Number(Math.sin(0.3 * k).toFixed(5))))).rejects.toThrow(
     /excitation of input "u2".*sines/,
   );
-  expect(identify(altered(record, "u1", () => 3))).toThrow(/excitation of input "u1": it is dead/);
-  expect(identify({ ...record, copy: record.y1 })).toThrow(/channel "copy"/);
-  expect(identify(flight(1, 30))).toThrow(/too short: order 5 on 6 channels needs at least 39/);
+  await expect(identify(altered(record, "u1", () => 3))).rejects.toThrow(/excitation of input "u1": it is dead/);
+  await expect(identify({ ...record, copy: record.y1 })).rejects.toThrow(/channel "copy"/);
+  await expect(identify(flight(1, 30))).rejects.toThrow(/too short: order 5 on 6 channels needs at least 39/);
 });

@@ -9,7 +9,7 @@ import {
 import { brief, counted, listed } from "../../core/text.js";
 import { readBytes } from "../../node/read.js";
 import { decodeFile } from "../../records/text/encoding.js";
-import { print, printJson, table } from "../terminal.js";
+import { print, printJson, table, terminalProgress } from "../terminal.js";
 
 /** The answer in SDPA's terms: x, and Y block by block, a diagonal block as its diagonal. */
 function answerOf(result: Result, { problem, x }: SdpaProblem): object {
@@ -40,7 +40,7 @@ function summaryOf(result: Result, { x }: SdpaProblem): string {
 export async function solve(path: string, { json, ...flags }: SolveOptions & { json?: boolean }): Promise<void> {
   const source = path === "-" ? "stdin" : path;
   const file = readSdpa(decodeFile(await readBytes(path)), source);
-  const result = (await loadSolver()).solve(file.problem, flags);
+  const result = (await loadSolver()).solve(file.problem, { ...flags, ...terminalProgress() });
   const objective = "objective" in result ? result.objective : null;
   if (json) printJson({ status: result.status, objective, ...result.diagnostics, ...answerOf(result, file) });
   else print(summaryOf(result, file));

@@ -38,7 +38,7 @@ async function inspectMonitor(stored: unknown, source: string): Promise<Inspecti
   const own = [
     { label: "Inputs", text: names(inputs) },
     { label: "Outputs", text: names(outputs) },
-    { label: "Sample time", text: seconds(sampleTime) },
+    { label: "Sampling", text: seconds(sampleTime) },
   ].filter(({ label }) => !summary.facts.some((fact) => fact.label === label));
   const facts = [...own, ...summary.facts].map(({ label, text }) => [label, text]);
   const parts = { detector: detector?.gains.kind, estimator: estimator?.gains.kind };

@@ -2,7 +2,7 @@
 import { counted } from "../../core/text.js";
 import { equationCount } from "../../identify/folds.js";
 import { highestOrder } from "../../identify/order.js";
-import { identifyVarx } from "../../identify/varx.js";
+import { plainVarx } from "../../identify/varx.js";
 import type { VarxModel } from "../../identify/varx-model.js";
 import type { Parts } from "../assemble.js";
 import { type HealthyData, unbrokenRuns } from "../channels.js";
@@ -13,7 +13,7 @@ import { designEstimator } from "./estimator.js";
 /** The order in Wan et al.'s experiment, and the window in Dong et al.'s. */
 const [PAPER_ORDER, PAPER_WINDOW] = [10, 10];
 
-export function textbookModel(data: HealthyData, settings: Settings): VarxModel {
+export function textbookModel(data: HealthyData, settings: Settings): Promise<VarxModel> {
   const runs = data.records.flatMap(unbrokenRuns).map(({ run }) => run);
   const past =
     settings.past ??
@@ -22,11 +22,11 @@ export function textbookModel(data: HealthyData, settings: Settings): VarxModel 
       highestOrder(data.names.length, (order) => equationCount(runs, order)),
     );
   const shape = { inputs: data.inputs.length, outputs: data.outputs.length, past, feedthrough: settings.feedthrough };
-  return identifyVarx(runs, shape, data.names, data.source);
+  return plainVarx(runs, shape, data.names, data.source, settings);
 }
 
 export async function designTextbook(data: HealthyData, settings: Settings): Promise<Parts> {
-  const model = textbookModel(data, settings);
+  const model = await textbookModel(data, settings);
   const facts = [
     { label: "Healthy data", text: counted(model.samples, "equation") },
     { label: "Model", text: `VARX of order ${model.past} by plain least squares; nothing is calibrated` },

@@ -52,7 +52,7 @@ export async function designHorizonEstimator(
     );
   }
   const data = assignChannels(recordsFrom(healthy), settings);
-  const model = textbookModel(data, settings);
+  const model = await textbookModel(data, settings);
   const { gains, delay, summary } = await designHorizonFromData(model, data.faults, { ...settings, estimator });
   const whitening = identity(gains.horizon).kroneckerProduct(whitener(model.innovationCovariance));
   return {

@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { errorModel, upsilon } from "../../../src/estimators/horizon/error-model.js";
 import { ResidualWindow } from "../../../src/estimators/horizon/residual-window.js";
 import { innovationFilter } from "../../../src/identify/innovation-window.js";
-import { identifyVarx } from "../../../src/identify/varx.js";
+import { laggedMoments, unscaled } from "../../../src/identify/moments.js";
+import { fitVarx } from "../../../src/identify/varx.js";
 import { cholesky } from "../../../src/linalg/cholesky.js";
 import { blockGrid, identity, Matrix, sideBySide, slice, unflatten } from "../../../src/linalg/matrix.js";
 import { Random } from "../../../src/stats/random.js";
@@ -58,7 +59,12 @@ test("Π_f, Π_z and the cost of (53) are the covariances seen over repeated ide
   ];
   const [seen, predicted] = [0, 1].map(() => [0, 1, 2].map(() => new Matrix(2 * L, 2 * L)));
   for (let repeat = 0; repeat < REPEATS; repeat++) {
-    const model = identifyVarx([experiment(random)], { inputs: 1, outputs: 2, past: 2, feedthrough: false });
+    const model = fitVarx(laggedMoments([experiment(random)], 2, unscaled(3)), {
+      inputs: 1,
+      outputs: 2,
+      past: 2,
+      feedthrough: false,
+    });
     const { Upsilon, T } = errorsOf(model);
     const noise = identity(L)
       .kroneckerProduct(NOISE_ROOT)

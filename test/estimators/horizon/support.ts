@@ -1,7 +1,8 @@
 import { loadSolver } from "../../../src/convex/index.js";
 import { errorModel } from "../../../src/estimators/horizon/error-model.js";
 import { RobustDesigner } from "../../../src/estimators/horizon/robust.js";
-import { identifyVarx } from "../../../src/identify/varx.js";
+import { laggedMoments, unscaled } from "../../../src/identify/moments.js";
+import { fitVarx } from "../../../src/identify/varx.js";
 import { tabulate } from "../../../src/linalg/matrix.js";
 import { layOut } from "../../../src/monitor/horizon/layout.js";
 import { settingsFrom } from "../../../src/monitor/settings.js";
@@ -35,7 +36,12 @@ export const rowsOf = ({ columns, rows }) =>
 export function randomCase(seed, faultCount, options = {}) {
   const plant = randomPlant(seed, 5);
   const healthy = simulate(plant, { excitation: 1, samples: 400, seed });
-  const model = identifyVarx([healthy.columns], { inputs: 2, outputs: 5, past: 3, feedthrough: false });
+  const model = fitVarx(laggedMoments([healthy.columns], 3, unscaled(7)), {
+    inputs: 2,
+    outputs: 5,
+    past: 3,
+    feedthrough: false,
+  });
   const channels = (seed % 2 ? [0, 3, 4, 5] : [2, 3, 4, 5]).slice(0, faultCount);
   const faults = channels.map((channel) => ({ name: healthy.names[channel], channel }));
   const settings = settingsFrom({ textbook: true, horizon: 8, ...options });
