@@ -15,6 +15,7 @@ export default defineConfig({
     // These are slow, or need a browser, a broker or the registry: `npm run test:system`.
     exclude: ["test/system/**"],
     setupFiles: ["test/support/setup.ts"],
+    maxWorkers: "100%",
     // Only a guard against hangs: no test measures time.
     testTimeout: 300_000,
     hookTimeout: 300_000,

@@ -110,7 +110,7 @@ describe("plantFrom", () => {
           [0, 1],
         ],
       },
-      /A .*row 1, column 2 is x/,
+      /A .*row 1, column 2 is the text "x"/,
     ],
     [{ outputs: ["voltage"] }, /"voltage" is used twice/],
     [{ continuous: true }, /sampleTime is missing/],
