@@ -36,7 +36,7 @@ export function cNumber(value: number): string {
 }
 
 /** A literal for the UTF-8 bytes of `text`, written in ASCII and free of trigraphs. */
-export function cString(text: string): string {
+function cString(text: string): string {
   const bytes = new TextEncoder().encode(text);
   if (bytes.length > LONGEST_TEXT || bytes.includes(0)) {
     throw new InputError(

@@ -9,6 +9,7 @@ import type { TrackingGains } from "../estimators/tracking/estimator.js";
 import { innovationFilter, windowResponse } from "../identify/innovation-window.js";
 import type { VarxModel } from "../identify/varx-model.js";
 import { identity } from "../linalg/matrix.js";
+import { columnLengths } from "../linalg/range.js";
 import type { Plant } from "../systems/plant.js";
 import type { ChannelFault } from "./horizon/design.js";
 import type { CommonSettings } from "./options.js";
@@ -106,11 +107,9 @@ export function designTrackingFromPlant(
   const sizes = priorSizes(settings, names.length);
   const parity = parityResidual(plant, names, disturbances, horizon);
   const faults = parity.faults.map(({ name, response, scale }, j) => {
-    const age = response
-      .transpose()
-      .to2DArray()
+    const age = columnLengths(response)
       .reverse()
-      .findIndex((pulse) => Math.hypot(...pulse) > ROUND_OFF * scale);
+      .findIndex((length) => length > ROUND_OFF * scale);
     if (age >= 0) return { name, response, size: sizes?.[j], age };
     throw new InputError(
       `A fault on "${name}" cannot be told from the plant's own motion within ${counted(horizon, "sample")}. Raise --horizon, or add a sensor.`,

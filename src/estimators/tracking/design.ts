@@ -4,6 +4,7 @@ import { InputError } from "../../core/errors.js";
 import type { InnovationFilter } from "../../identify/innovation-window.js";
 import { Matrix, sideBySide, slice, stacked, tabulate } from "../../linalg/matrix.js";
 import { multiply } from "../../linalg/products.js";
+import { columnLengths } from "../../linalg/range.js";
 import { compactSvd, scaleColumns } from "../../linalg/spectral.js";
 import type { TrackingGains } from "./estimator.js";
 import { decomposeWalk, gainVariance, solveGain, type WalkModel } from "./gain.js";
@@ -57,13 +58,7 @@ export function designTracking(
   solver?: Solver,
 ): TrackingGains {
   const { rows, columns } = faults[0].response;
-  const units = faults.map(({ response }) => {
-    const pulses = response
-      .transpose()
-      .to2DArray()
-      .map((pulse) => Math.hypot(...pulse));
-    return 1 / (Math.max(...pulses) || 1);
-  });
+  const units = faults.map(({ response }) => 1 / (Math.max(...columnLengths(response)) || 1));
   const walks = faults.map(({ response }, j) => walkResponses(Matrix.mul(response, units[j]), columns - 1 - delay));
   // A prior size is one more measurement of the level, which reads zero.
   const priors = Matrix.diag(faults.map(({ size }, j) => (size ? units[j] / size : 0)));
