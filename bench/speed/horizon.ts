@@ -1,12 +1,12 @@
 // Wan's estimators on the VTOL aircraft (p = 10, L = 30, two faults), beside CVXOPT and NumPy, and as they grow.
 import { vtolFeedback, wanVtol } from "../../problems/plants/vtol.js";
-import { biasRoom, errorModel } from "../../src/estimators/horizon/error-model.js";
-import { createHorizonEstimator, type HorizonGains } from "../../src/estimators/horizon/estimator.js";
+import { settingsFrom } from "../../src/design/settings.js";
 import { laggedMoments, unscaled } from "../../src/identify/moments.js";
 import { fitVarx } from "../../src/identify/varx.js";
-import { designHorizonFromData } from "../../src/monitor/horizon/design.js";
-import { layOut } from "../../src/monitor/horizon/layout.js";
-import { settingsFrom } from "../../src/monitor/settings.js";
+import { layOut } from "../../src/methods/horizon/choose-horizon.js";
+import { designHorizonFromData } from "../../src/methods/horizon/design.js";
+import { biasRoom, errorModel } from "../../src/methods/horizon/error-model.js";
+import { createHorizonEstimator, type HorizonGains } from "../../src/methods/horizon/stage.js";
 import { median, quantile } from "../../src/stats/summary.js";
 import { simulate } from "../../src/systems/simulate.js";
 import { duration, type Figure, fastest, runPeer, speedup } from "../figure.js";

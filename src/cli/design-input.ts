@@ -1,14 +1,14 @@
 /** From the arguments of `design` and `tune` to what the library takes. */
 import { InputError } from "../core/errors.js";
 import { flagOf } from "../core/text.js";
-import type { DesignOptions } from "../monitor/settings.js";
+import type { DesignOptions } from "../design/settings.js";
 import { readPlant, readRecord } from "../node/index.js";
 import type { ReadOptions } from "../records/options.js";
 import type { SignalRecord } from "../records/record.js";
 import type { Plant } from "../systems/plant.js";
-import { vibrationOptionsFrom } from "./actions/vibration-options.js";
 import { splitRecordFlags } from "./record-flags.js";
 import { terminalProgress, warn } from "./terminal.js";
+import { vibrationOptionsFrom } from "./vibration-input.js";
 
 export interface DesignFlags {
   model?: string;

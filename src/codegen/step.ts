@@ -1,6 +1,7 @@
 /** monitor/stepper.ts and monitor/range.ts in C: the public functions, around the detector and the estimator. */
+
+import type { Range } from "../identify/healthy-range.js";
 import type { MonitorFile } from "../monitor/file.js";
-import type { Range } from "../monitor/range.js";
 import { joinParts, lowerTriangle, type Part } from "./part.js";
 import type { Program } from "./program.js";
 import { c, cNumber, when } from "./syntax.js";

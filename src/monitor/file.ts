@@ -3,10 +3,10 @@ import { z } from "zod";
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
 import { positiveNumber, validated, vectorSchema, wholeNumber } from "../core/schema.js";
-import { trainingSchema } from "./data/training.js";
-import { rangeSchema } from "./range.js";
-import { detectorGainsSchema, estimatorGainsSchema } from "./stages.js";
-import { summarySchema } from "./summary.js";
+import { rangeSchema } from "../identify/healthy-range.js";
+import { trainingSchema } from "../identify/stored-training.js";
+import { detectorGainsSchema, estimatorGainsSchema } from "../methods/registry.js";
+import { summarySchema } from "../methods/summary.js";
 
 const FORMAT = "faultcone-monitor";
 const VERSION = 1;

@@ -2,15 +2,15 @@ import { loadSolver } from "../convex/index.js";
 import { InputError } from "../core/errors.js";
 import type { Suspect } from "../core/stage.js";
 import { listed } from "../core/text.js";
-import { type FittedFault, sparseFit } from "../detectors/sparse-fit.js";
+import { recordWith, requireWidth } from "../methods/channels.js";
+import type { DesignSummary } from "../methods/summary.js";
+import { type FittedFault, sparseFit } from "../methods/varx/sparse-isolation.js";
 import type { RecordLike } from "../records/arrays.js";
 import { isUnnamed } from "../records/names.js";
-import { recordWith, requireWidth } from "./channels.js";
 import { type MonitorContent, type MonitorFile, parseMonitorFile, toMonitorFile } from "./file.js";
 import { type RunResult, runRecord } from "./run.js";
 import { type MonitorState, restoreState, saveState } from "./state.js";
 import { Stepper } from "./stepper.js";
-import type { DesignSummary } from "./summary.js";
 
 /** A reading. Null, undefined and anything not finite count as missing. */
 type Reading = number | null | undefined;

@@ -1,10 +1,10 @@
 import { InputError } from "../core/errors.js";
 import type { Detector, Estimator, Evidence, Suspect } from "../core/stage.js";
+import { RangeCheck } from "../identify/healthy-range.js";
 import { unscaled } from "../identify/moments.js";
 import { checkedMatrix } from "../linalg/matrix.js";
+import { createDetector, createEstimator } from "../methods/registry.js";
 import type { MonitorFile } from "./file.js";
-import { RangeCheck } from "./range.js";
-import { createDetector, createEstimator } from "./stages.js";
 
 /** Scaled values past this would overflow when squared; like NaN, they are a logger's way to say "no reading". */
 const LARGEST_SAMPLE = 1e100;

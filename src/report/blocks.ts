@@ -1,6 +1,6 @@
 /** The pieces that every page is made of. */
 import { brief, percent } from "../core/text.js";
-import type { DesignSummary } from "../monitor/summary.js";
+import type { DesignSummary } from "../methods/summary.js";
 import type { Chart, Ink } from "./chart.js";
 import { type Content, dataElement, type Html, html } from "./html.js";
 

@@ -1,12 +1,12 @@
 /** Each of these returns the text of one HTML page, which holds all it needs and works offline. */
 import { InputError } from "../core/errors.js";
 import { listed } from "../core/text.js";
-import { recordsFrom, recordWith } from "../monitor/channels.js";
-import type { HealthyRecords } from "../monitor/design.js";
+import type { HealthyRecords } from "../design/index.js";
+import type { ModalAnalysis } from "../design/standalone/modes.js";
+import { recordsFrom, recordWith } from "../methods/channels.js";
+import type { Curve } from "../methods/designed.js";
 import { Monitor } from "../monitor/monitor.js";
-import type { Curve } from "../monitor/parts.js";
 import { Stepper } from "../monitor/stepper.js";
-import type { ModalAnalysis } from "../monitor/vibration/modes.js";
 import type { RecordLike } from "../records/arrays.js";
 import type { SignalRecord } from "../records/record.js";
 import { designPage } from "./design.js";

@@ -1,7 +1,7 @@
 /** The page of a structure's modes. */
 import { brief, percent } from "../core/text.js";
-import type { Mode } from "../monitor/vibration/mode-description.js";
-import type { ModalAnalysis, StabilisationPole } from "../monitor/vibration/modes.js";
+import type { Mode } from "../design/standalone/mode-description.js";
+import type { ModalAnalysis, StabilisationPole } from "../design/standalone/modes.js";
 import {
   cautions,
   factList,

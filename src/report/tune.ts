@@ -1,6 +1,6 @@
 /** The page of trade-off and ROC curves. */
 import { brief, flagOf, percent } from "../core/text.js";
-import type { Curve } from "../monitor/parts.js";
+import type { Curve } from "../methods/designed.js";
 import { figure, folded, type LegendEntry, section, table, tally } from "./blocks.js";
 import type { Ink, Line, Plot } from "./chart.js";
 import { documentOf, type Verdict } from "./document.js";

@@ -4,8 +4,8 @@ import { describe, expect, test } from "vitest";
 import { dcMotor } from "../../problems/plants/dc-motor.js";
 import { faultcone, scratch } from "../support/cli.js";
 import { expectClose } from "../support/close.js";
+import { oscillators, THREE_MODES } from "../support/oscillators.js";
 import { flight, process3 } from "../support/records.js";
-import { oscillators, THREE_MODES } from "../vibration/oscillators.js";
 import { compile, describeWithCompiler } from "./compile.js";
 
 const pump = await designMonitor(process3(1, 800), { estimate: "b", horizon: 8, window: 5 });

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { gammaF2Of } from "../../src/estimators/horizon/error-model.js";
+import { gammaF2Of } from "../../src/methods/horizon/error-model.js";
 import { expectClose } from "../support/close.js";
 import { referenceJson } from "../support/data.js";
 import { plantedProblem } from "./planted.js";

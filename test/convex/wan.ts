@@ -1,8 +1,8 @@
 import { minimize, quadratic, trace, variable } from "../../src/convex/index.js";
-import { biasRoom, errorModel, signalBias as signalBiasOf } from "../../src/estimators/horizon/error-model.js";
-import { innovationFilter } from "../../src/identify/innovation-window.js";
 import { laggedMoments, unscaled } from "../../src/identify/moments.js";
 import { fitVarx } from "../../src/identify/varx.js";
+import { biasRoom, errorModel, signalBias as signalBiasOf } from "../../src/methods/horizon/error-model.js";
+import { innovationFilter } from "../../src/methods/innovation-window.js";
 import { referenceRows } from "../support/data.js";
 
 /** The matrices of Wan's (43) on the healthy VTOL record. Channels 0 and 1 are actuators, and 2 to 5 sensors. */

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { addHealthyData, loadMonitor, simulate } from "faultcone";
 import { expect, test } from "vitest";
-import { detectorGainsSchema, estimatorGainsSchema } from "../../src/monitor/stages.js";
+import { detectorGainsSchema, estimatorGainsSchema } from "../../src/methods/registry.js";
 import { expectClose } from "../support/close.js";
 
 const folder = new URL("../fixtures/stored/", import.meta.url);

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { faultcone, scratch } from "../support/cli.js";
+import { oscillators, THREE_MODES } from "../support/oscillators.js";
 import { altered, process3 } from "../support/records.js";
-import { oscillators, THREE_MODES } from "../vibration/oscillators.js";
 import { chartsOf, csvOf, timelineOf, verdictOf } from "./page.js";
 
 /** A folder with a healthy log, a faulty one and a monitor, and the command run inside it. */

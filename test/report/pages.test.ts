@@ -11,8 +11,8 @@ import {
 import { expect, test } from "vitest";
 import { satellite } from "../../problems/plants/satellite.js";
 import { Random } from "../../src/stats/random.js";
+import { oscillators, THREE_MODES } from "../support/oscillators.js";
 import { process3 } from "../support/records.js";
-import { oscillators, THREE_MODES } from "../vibration/oscillators.js";
 import { chartsOf, headingsOf, timelineOf, toneOf, verdictOf } from "./page.js";
 
 test("a design from records shows them all, with the statistic on them", async () => {

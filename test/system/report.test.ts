@@ -7,8 +7,8 @@ import { runPage } from "../../src/report/run/page.js";
 import { RunTrace } from "../../src/report/run/trace.js";
 import { chartsOf, csvOf, decisionBuckets, highestOf, largest } from "../report/page.js";
 import { faultcone, scratch } from "../support/cli.js";
+import { oscillators, THREE_MODES } from "../support/oscillators.js";
 import { altered, process3 } from "../support/records.js";
-import { oscillators, THREE_MODES } from "../vibration/oscillators.js";
 
 const MILLION = 1_000_000;
 const MOST_BYTES = 5_000_000;

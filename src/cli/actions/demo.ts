@@ -3,7 +3,7 @@ import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { brief } from "../../core/text.js";
-import { designMonitor } from "../../monitor/design.js";
+import { designMonitor } from "../../design/index.js";
 import { writeFileAtomic, writeMonitor } from "../../node/index.js";
 import { parseRecord } from "../../records/parse.js";
 import { DEMO_FAULT, demoLogs } from "../demo-logs.js";

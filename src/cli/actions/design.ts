@@ -1,6 +1,6 @@
 import { InputError } from "../../core/errors.js";
 import { flagOf } from "../../core/text.js";
-import { addHealthyData, designMonitor, designMonitorFromPlant } from "../../monitor/design.js";
+import { addHealthyData, designMonitor, designMonitorFromPlant } from "../../design/index.js";
 import type { Monitor } from "../../monitor/monitor.js";
 import { checkOutputs } from "../../node/atomic.js";
 import { readMonitor, writeMonitor } from "../../node/index.js";

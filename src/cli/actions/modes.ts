@@ -1,5 +1,5 @@
 import { brief, counted, percent } from "../../core/text.js";
-import { identifyModes, type ModalAnalysis } from "../../monitor/vibration/modes.js";
+import { identifyModes, type ModalAnalysis } from "../../design/standalone/modes.js";
 import { checkOutputs } from "../../node/atomic.js";
 import { readRecord } from "../../node/index.js";
 import { splitRecordFlags } from "../record-flags.js";

@@ -13,9 +13,9 @@ import { RowReader } from "../../records/rows.js";
 import { parseJson } from "../../records/text/json.js";
 import { recordOptions } from "../record-flags.js";
 import { checkReport, subjectOf } from "../report.js";
-import type { RunReport } from "../report-run.js";
 import { Feed } from "../run/feed.js";
 import { isClosedPipe, openOutput } from "../run/output.js";
+import type { RunReport } from "../run/report.js";
 import { ResultText } from "../run/results.js";
 import { StateFile } from "../run/state-file.js";
 import { RunSummary } from "../run/summary.js";
@@ -133,7 +133,7 @@ export async function run(monitorPath: string, recordPath: string, given: RunFla
   const state = flags.state === undefined ? undefined : await StateFile.open(flags.state, stepper);
   const subject = `${subjectOf([recordPath])}, watched by ${subjectOf([monitorPath])}`;
   const report = flags.report
-    ? new (await import("../report-run.js")).RunReport(flags.report, subject, stepper)
+    ? new (await import("../run/report.js")).RunReport(flags.report, subject, stepper)
     : undefined;
 
   await InputFile.use(recordPath, async (file) => {

@@ -1,6 +1,6 @@
 import { brief } from "../../core/text.js";
-import type { Curve } from "../../monitor/parts.js";
-import { tradeOffs, tradeOffsFromPlant } from "../../monitor/tune.js";
+import { tradeOffs, tradeOffsFromPlant } from "../../design/trade-offs.js";
+import type { Curve } from "../../methods/designed.js";
 import { checkOutputs } from "../../node/atomic.js";
 import { type DesignFlags, inputPaths, readDesignInput } from "../design-input.js";
 import { checkReport, subjectOf, writeReport } from "../report.js";

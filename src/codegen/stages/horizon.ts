@@ -1,8 +1,9 @@
 /** estimators/horizon/estimator.ts in C, for a fixed gain. All that depends on the gain alone is worked out here. */
-import type { HorizonGains } from "../../estimators/horizon/gains.js";
+
 import { solvePositive } from "../../linalg/cholesky.js";
 import { blockToeplitz, identity, Matrix, slice } from "../../linalg/matrix.js";
 import { gram, multiply, multiplyTransposed } from "../../linalg/products.js";
+import type { HorizonGains } from "../../methods/horizon/gains.js";
 import { joinParts, type Part, type Shape, type Table } from "../part.js";
 import { c, when } from "../syntax.js";
 import { isRobust, leveragePart } from "./innovations.js";

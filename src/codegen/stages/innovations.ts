@@ -1,5 +1,5 @@
 /** The window of identify/innovation-window.ts in C. */
-import type { InnovationFilter } from "../../identify/innovation-window.js";
+import type { InnovationFilter } from "../../methods/innovation-window.js";
 import { joinParts, lowerTriangle, type Part, type Shape } from "../part.js";
 import { c, when } from "../syntax.js";
 

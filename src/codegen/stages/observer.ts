@@ -1,5 +1,5 @@
 /** estimators/observer.ts in C. */
-import type { ObserverGains } from "../../estimators/observer.js";
+import type { ObserverGains } from "../../methods/observer.js";
 import type { Part, Shape } from "../part.js";
 import { c } from "../syntax.js";
 

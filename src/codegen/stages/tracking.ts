@@ -1,5 +1,5 @@
 /** estimators/tracking/estimator.ts in C. */
-import type { TrackingGains } from "../../estimators/tracking/estimator.js";
+import type { TrackingGains } from "../../methods/tracking/stage.js";
 import { joinParts, type Part, type Shape, type Table } from "../part.js";
 import { c, when } from "../syntax.js";
 import { innovationPart, isRobust } from "./innovations.js";

@@ -1,7 +1,8 @@
 /** The VARX detector's suspect in C. The mathematics is set out in detectors/step-isolation.ts. */
-import type { VarxGains } from "../../detectors/varx.js";
-import { whitenedResponse } from "../../identify/innovation-window.js";
+
 import { dot } from "../../linalg/products.js";
+import { whitenedResponse } from "../../methods/innovation-window.js";
+import type { VarxGains } from "../../methods/varx/design.js";
 import { joinParts, type Part, type Shape } from "../part.js";
 import { c } from "../syntax.js";
 import { isRobust } from "./innovations.js";

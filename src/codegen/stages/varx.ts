@@ -1,5 +1,5 @@
 /** detectors/varx-detector.ts in C. */
-import { biasDirections, outputDirections, type VarxGains } from "../../detectors/varx.js";
+import { biasDirections, outputDirections, type VarxGains } from "../../methods/varx/design.js";
 import { type DetectorPart, joinParts, type Part, type Shape } from "../part.js";
 import { c, cNumber, when } from "../syntax.js";
 import { innovationPart, isRobust } from "./innovations.js";

@@ -1,5 +1,5 @@
 /** The window detector's residuals as C tables, and detectors/signatures.ts in C. */
-import type { TestGains, WindowGains } from "../../detectors/window-gains.js";
+import type { TestGains, WindowGains } from "../../methods/parity/gains.js";
 import type { DetectorPart, Table } from "../part.js";
 import { c } from "../syntax.js";
 

@@ -1,5 +1,5 @@
 /** detectors/window-detector.ts in C: the parity, GLR and BMPM detectors. */
-import type { WindowGains } from "../../detectors/window-gains.js";
+import type { WindowGains } from "../../methods/parity/gains.js";
 import { type DetectorPart, joinParts, type Part, type Shape } from "../part.js";
 import { c, when } from "../syntax.js";
 import { SUSPECT, testsPart } from "./window-tests.js";

@@ -1,0 +1,55 @@
+import type { Stepper } from "../../monitor/stepper.js";
+import type { RowReader } from "../../records/rows.js";
+import { findChannels } from "../../records/select.js";
+import { runPage } from "../../report/run/page.js";
+import type { RecordFacts } from "../../report/run/setting.js";
+import { RunTrace } from "../../report/run/trace.js";
+import { writeReport } from "../report.js";
+import type { ResultSink } from "./results.js";
+
+/** A live feed may warn for ever, so the page keeps this many warnings and counts the rest. */
+const MOST_WARNINGS = 20;
+
+/** Gathers `run --report` as the rows pass. */
+export class RunReport {
+  private readonly trace: RunTrace;
+  private readonly warnings: string[] = [];
+  private unlisted = 0;
+
+  constructor(
+    private readonly path: string,
+    private readonly subject: string,
+    stepper: Stepper,
+  ) {
+    this.trace = new RunTrace(stepper);
+  }
+
+  warn(text: string): void {
+    if (this.warnings.length < MOST_WARNINGS) this.warnings.push(text);
+    else this.unlisted++;
+  }
+
+  sink({ clock }: RowReader): ResultSink {
+    const { trace } = this;
+    return {
+      sample: (sample, values) => trace.sample(sample, clock ? clock.time : NaN, values),
+      row: () => trace.row(),
+    };
+  }
+
+  write(reader: RowReader): Promise<void> {
+    return writeReport(this.path, runPage(this.trace, this.factsOf(reader), this.subject));
+  }
+
+  private factsOf({ channels, clock, reading, table }: RowReader): RecordFacts {
+    const columns = findChannels(channels, this.trace.stepper.channels).map((i) => channels.positions[i] - 1);
+    const step = clock && clock.column.kind !== "counter" ? clock.timeline.step : NaN;
+    return {
+      units: columns.map((column) => table.units?.[column] ?? ""),
+      sampleRate: reading.sampleRate ?? table.sampleRate ?? (step > 0 ? 1 / step : undefined),
+      // If day and month turned out to be the other way round, the earlier times were wrong.
+      time: clock && !clock.stamps.revised ? clock.column : undefined,
+      warnings: [...this.warnings, ...(this.unlisted > 0 ? [`Further warnings, not listed: ${this.unlisted}.`] : [])],
+    };
+  }
+}

@@ -1,0 +1,132 @@
+/** The estimator for healthy data, with its error bars calibrated on samples that it was not fitted to. */
+import { ComputationError, InputError } from "../../core/errors.js";
+import { checkpoint } from "../../core/progress.js";
+import { brief } from "../../core/text.js";
+import type { Moments } from "../../identify/moments.js";
+import { fitRegularised } from "../../identify/regularised.js";
+import type { VarxModel } from "../../identify/varx-model.js";
+import type { EstimatorPart } from "../../methods/designed.js";
+import { type ChannelFault, designHorizonFromData } from "../../methods/horizon/design.js";
+import { createEstimator, type EstimatorGains } from "../../methods/registry.js";
+import { joinSummaries } from "../../methods/summary.js";
+import { designTrackingFromData, priorSizes } from "../../methods/tracking/design.js";
+import { median, quantile, rootMeanSquare } from "../../stats/summary.js";
+import type { NamedEstimator } from "../assemble.js";
+import type { Learning } from "../fit-model.js";
+import { estimatorOf, type Settings } from "../settings.js";
+import { replay, type Trial, trialsOf } from "./held-out.js";
+
+/** Held-out blocks, and the most samples in them, for the tracking estimator and for Wan's costlier ones. */
+const EFFORT = { tracking: { folds: 4, samples: 20_000 }, other: { folds: 3, samples: 1_500 } };
+/** A normal error exceeds this many standard deviations one time in twenty. */
+const NORMAL_95 = 1.96;
+/** Fewer held-out estimates than this cannot calibrate an error bar. */
+const FEWEST_ESTIMATES = 30;
+
+/** The estimator that the settings name, for one model. */
+export function designEstimator(
+  model: VarxModel,
+  faults: readonly ChannelFault[],
+  settings: Settings,
+): Promise<EstimatorPart<EstimatorGains>> {
+  const estimator = estimatorOf(settings);
+  if (estimator === "tracking") return designTrackingFromData(model, faults, settings);
+  return designHorizonFromData(model, faults, { ...settings, estimator });
+}
+
+/** Per fault, the estimates and error bars on healthy samples, where the truth is zero. */
+async function errorsOn(
+  trial: Trial,
+  gains: EstimatorGains,
+  learning: Learning,
+): Promise<{ errors: number[]; bars: number[] }[]> {
+  const { inputs, outputs, faults } = learning.data;
+  const estimator = await createEstimator(gains, inputs.length, outputs.length, faults.length);
+  const [estimate, sd] = [new Float64Array(faults.length), new Float64Array(faults.length)];
+  const found = faults.map(() => ({ errors: [] as number[], bars: [] as number[] }));
+  for (const { run } of trial.pieces) {
+    replay(estimator, run, learning, () => {
+      if (!estimator.read(estimate, sd)) return;
+      for (const [j, { errors, bars }] of found.entries()) {
+        errors.push(estimate[j]);
+        bars.push(sd[j]);
+      }
+    });
+  }
+  return found;
+}
+
+/**
+ * The factor that makes 95% intervals cover the held-out errors, and never narrows them. Model error changes slowly,
+ * so a block holds few independent errors; the worst block is the fair guide to the next stretch of time.
+ */
+function widening(blocks: readonly { errors: number[]; bars: number[] }[]): number {
+  const scores = blocks
+    .map(({ errors, bars }) => errors.map((error, i) => Math.abs(error) / bars[i]))
+    .filter((block) => block.length > 0);
+  if (scores.length === 0) return 1;
+  return Math.max(1, quantile(scores.flat(), 0.95) / NORMAL_95, ...scores.map(rootMeanSquare));
+}
+
+export async function designCalibratedEstimator(learning: Learning, settings: Settings): Promise<NamedEstimator> {
+  const { data, shape, scaling, regularisation, earlier } = learning;
+  const dead = data.faults.find(({ channel }) => channel < shape.inputs && regularisation.constant.includes(channel));
+  if (dead) {
+    throw new InputError(
+      `${data.source}: poor excitation of input "${dead.name}": it is dead, so its effect is unknown and its fault cannot be estimated. ` +
+        "Log the plant while that input moves.",
+    );
+  }
+  const units = data.faults.map(({ channel }) => scaling.scale[channel]);
+  const scaled = { ...settings, faultSize: priorSizes(settings, units.length)?.map((size, j) => size / units[j]) };
+  // A level along a drift direction is as good a guess as any; calibration says how poor it is.
+  const modelOf = (moments: Moments): VarxModel => fitRegularised(moments, shape, { ...regularisation, drift: [] });
+  const part = await designEstimator(modelOf(learning.moments), data.faults, scaled);
+
+  const { folds, samples } = part.gains.kind === "tracking" ? EFFORT.tracking : EFFORT.other;
+  const blocks: Awaited<ReturnType<typeof errorsOn>>[] = [];
+  for (const [i, trial] of trialsOf(learning, settings, folds, samples).entries()) {
+    await checkpoint(settings, "Calibrating the error bars", i / folds);
+    const gains = trial.refit ? await redesign(() => modelOf(trial.training), data.faults, scaled) : part.gains;
+    if (gains) blocks.push(await errorsOn(trial, gains, learning));
+  }
+  const byFault = data.faults.map((_, j) => blocks.map((block) => block[j]));
+  const calibration = byFault.map((found, j) => Math.max(earlier?.errorBarFactors[j] ?? 1, widening(found)));
+  const bars = byFault.map((found) => found.flatMap((block) => block.bars));
+  const faults = data.faults.map((fault) => fault.name);
+  const typical = bars.map((values, j) => median(values) * calibration[j] * units[j]);
+  const facts = faults.map((name, j) => ({
+    label: "Error bar",
+    text: `${name}: typically ±${brief(typical[j], 2)} (1 sd), which is ${calibration[j].toFixed(2)} × theory after ${bars[j].length} held-out estimates`,
+  }));
+  const uncalibrated =
+    "The healthy record is too short to calibrate the error bars, so they may be too narrow. Use a longer one, or a shorter --horizon.";
+  const findings =
+    bars[0].length < FEWEST_ESTIMATES
+      ? { warnings: [uncalibrated] }
+      : { facts, figures: { errorBars: typical, errorBarFactors: calibration } };
+  return { ...part, faults, units, calibration, summary: joinSummaries(part.summary, findings) };
+}
+
+/** The design on part of the data, or nothing if that part is too poor for one. Bounds on γ may be infeasible there. */
+async function redesign(
+  modelOf: () => VarxModel,
+  faults: readonly ChannelFault[],
+  settings: Settings,
+): Promise<EstimatorGains | undefined> {
+  for (const bounds of [{}, { gammaF2: undefined, gammaZ2: undefined }]) {
+    try {
+      return (
+        await designEstimator(modelOf(), faults, {
+          ...settings,
+          ...bounds,
+          estimator: estimatorOf(settings),
+          solver: "auto",
+        })
+      ).gains;
+    } catch (error) {
+      if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
+    }
+  }
+  return undefined;
+}

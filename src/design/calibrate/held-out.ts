@@ -1,0 +1,56 @@
+/** Runs stages over healthy samples that their design did not see. */
+import type { Stage } from "../../core/stage.js";
+import { mergeFolds, type Stretch, samplesOf } from "../../identify/folds.js";
+import { combineMoments, type Moments, type Run } from "../../identify/moments.js";
+import { commonSampleTime, type LocatedRun, unbrokenRuns } from "../../methods/channels.js";
+import { recordFrom } from "../../records/arrays.js";
+import { pickChannels } from "../../records/select.js";
+import type { Learning } from "../fit-model.js";
+import type { Settings } from "../settings.js";
+
+/** Samples to test on, and the moments of a design that has not seen them. */
+export interface Trial {
+  training: Moments;
+  /** False for a validation record, where the design is the final one. */
+  refit: boolean;
+  pieces: LocatedRun[];
+}
+
+function piecesOf({ places, runs, shape }: Learning, stretches: readonly Stretch[], most: number): LocatedRun[] {
+  const pieces: LocatedRun[] = [];
+  let left = most;
+  for (const { run, from, to } of stretches) {
+    if (left <= 0) break;
+    const stretch = { run, from, to: Math.min(to, from + left) };
+    left -= stretch.to - from;
+    const { source, firstRow } = places[run];
+    pieces.push({ source, firstRow: firstRow + from - shape.past, run: samplesOf(runs, stretch, shape.past) });
+  }
+  return pieces;
+}
+
+/** The validation record if there is one; else `count` folds, with at most `samples` held-out samples among them. */
+export function trialsOf(learning: Learning, settings: Settings, count: number, samples: number): Trial[] {
+  if (settings.validate) {
+    const record = pickChannels(recordFrom(settings.validate), learning.data.names);
+    commonSampleTime([record], learning.data.sampleTime);
+    return [{ training: learning.moments, refit: false, pieces: unbrokenRuns(record) }];
+  }
+  const folds = mergeFolds(learning.folds, count);
+  return folds.map((fold) => ({
+    training: combineMoments(learning.moments, fold.moments, -1),
+    refit: true,
+    pieces: piecesOf(learning, fold.stretches, Math.ceil(samples / folds.length)),
+  }));
+}
+
+/** Feeds a run to a stage from a fresh start, calling `after` with each sample's index. */
+export function replay(stage: Stage, run: Run, { scaling }: Learning, after: (index: number) => void): void {
+  const sample = new Float64Array(run.length);
+  stage.interrupt();
+  for (let t = 0; t < run[0].length; t++) {
+    for (let i = 0; i < sample.length; i++) sample[i] = (run[i][t] - scaling.offset[i]) / scaling.scale[i];
+    stage.push(sample);
+    after(t);
+  }
+}

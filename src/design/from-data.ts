@@ -1,0 +1,72 @@
+/** The default route from healthy data: scaled, regularised and calibrated. */
+import { brief, counted, listed } from "../core/text.js";
+import { channelRemarks, healthyRange } from "../identify/channel-statistics.js";
+import type { Earlier, Training } from "../identify/stored-training.js";
+import type { HealthyData } from "../methods/channels.js";
+import type { DesignSummary } from "../methods/summary.js";
+import type { Parts } from "./assemble.js";
+import { designCalibratedEstimator } from "./calibrate/error-bars.js";
+import { designCalibratedDetector } from "./calibrate/threshold.js";
+import { type Learning, learn } from "./fit-model.js";
+import type { Settings } from "./settings.js";
+
+/** A channel belongs to a drift direction if it carries more than this share of it. */
+const DRIFT_SHARE = 0.2;
+
+function describe(
+  { data, runs, surveys, shape, regularisation, moments, earlier, warnings }: Learning,
+  settings: Settings,
+): DesignSummary {
+  const { names } = data;
+  const { ridge, drift } = regularisation;
+  const rows = data.records.reduce((sum, record) => sum + record.rows, 0);
+  const skipped = rows - runs.reduce((sum, run) => sum + run[0].length, 0);
+  const drifting = names.filter((_, i) => drift.some((direction) => direction[i] ** 2 > DRIFT_SHARE / drift.length));
+  const remarks = channelRemarks(surveys, moments, names, shape.inputs);
+  if (drift.length > 0) {
+    const quoted = listed(drifting.map((name) => `"${name}"`)) || "A mix of channels";
+    remarks.push(`${quoted} drifted throughout the record: sudden changes raise an alarm, slow ones only out_of_range`);
+  }
+  const healthy = [
+    counted(rows, "row"),
+    ...(skipped > 0 ? [`${skipped} skipped for bad values`] : []),
+    ...(earlier ? [`added to ${earlier.surveys[0].count} earlier ones`] : []),
+  ];
+  const chosen = settings.past === undefined ? "order and ridge" : "ridge";
+  return {
+    facts: [
+      { label: "Healthy data", text: healthy.join(", ") },
+      ...remarks.map((text) => ({ label: "Channel", text })),
+      { label: "Model", text: `VARX of order ${shape.past}, ridge ${brief(ridge)} (${chosen} by cross-validation)` },
+    ],
+    warnings,
+    figures: { past: shape.past, ridge, samples: moments.count, drifting, channelRemarks: remarks },
+  };
+}
+
+export async function designFromData(data: HealthyData, settings: Settings, earlier?: Earlier): Promise<Parts> {
+  const learning = await learn(data, settings, earlier);
+  const { surveys, scaling, shape, regularisation, moments } = learning;
+  const detector = settings.detector === "none" ? undefined : await designCalibratedDetector(learning, settings);
+  const estimator = data.faults.length === 0 ? undefined : await designCalibratedEstimator(learning, settings);
+  const training: Training = {
+    surveys,
+    past: shape.past,
+    ridge: regularisation.ridge,
+    drift: regularisation.drift,
+    count: moments.count,
+    sums: moments.sums,
+    products: moments.products.to2DArray(),
+    thresholdFactor: detector?.thresholdFactor ?? 1,
+    biasFactors: detector?.biasFactors ?? [],
+    errorBarFactors: estimator?.calibration ?? [],
+  };
+  return {
+    summary: describe(learning, settings),
+    scaling,
+    range: healthyRange(surveys, scaling, moments),
+    detector,
+    estimator,
+    training,
+  };
+}

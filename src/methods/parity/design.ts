@@ -1,0 +1,33 @@
+import { checkpoint } from "../../core/progress.js";
+import { listed } from "../../core/text.js";
+import type { Plant } from "../../systems/plant.js";
+import type { Curve, DetectorPart } from "../designed.js";
+import { joinSummaries } from "../summary.js";
+import { designMethod } from "./choose-test.js";
+import { scopeOf } from "./choose-window.js";
+import { windowSummary } from "./describe.js";
+import { type WindowGains, windowGains } from "./gains.js";
+import type { PlantSettings } from "./options.js";
+import { rocCurves } from "./roc.js";
+
+/** A parity, GLR or BMPM detector for a known plant, with what it promises. */
+export async function designPlantDetector(plant: Plant, settings: PlantSettings): Promise<DetectorPart<WindowGains>> {
+  await checkpoint(settings, "Designing the detector");
+  const scope = scopeOf(plant, settings);
+  const { method, residual, test, prior, summary } = await designMethod(plant, scope, settings);
+  await checkpoint(settings, "Finding the smallest detectable faults");
+  const { window, disturbances } = scope;
+  const facts = disturbances.length > 0 ? [{ label: "Decoupled", text: listed(disturbances) }] : [];
+  const design = { method, window, test, faults: residual.faults };
+  return {
+    gains: { ...windowGains(residual, test), ...(prior && { prior }) },
+    threshold: test.threshold,
+    summary: windowSummary(design, joinSummaries({ facts }, summary), settings),
+  };
+}
+
+/** The ROC curves of the detector that `designPlantDetector` would give. */
+export async function plantCurves(plant: Plant, settings: PlantSettings): Promise<Curve[]> {
+  const { method, residual, test } = await designMethod(plant, scopeOf(plant, settings), settings);
+  return rocCurves(method, test, residual.faults, settings);
+}

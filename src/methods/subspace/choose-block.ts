@@ -1,0 +1,33 @@
+/** What both vibration designs share: the block's length, and the form of their result. */
+import { InputError } from "../../core/errors.js";
+import { brief, counted } from "../../core/text.js";
+import type { SubspaceGains } from "./gains.js";
+import type { VibrationData } from "./recording.js";
+
+export interface Plan extends Pick<SubspaceGains, "lags" | "block" | "modes" | "test"> {
+  /** For each mode, the standard deviation of one block's relative change of frequency. */
+  precision: number[];
+  warnings: string[];
+}
+
+/** The healthy data should hold about this many blocks, so that its own error adds little to a block's. */
+const BLOCKS_IN_RECORD = 10;
+
+/** "4000 samples (200 s)" */
+export function spanOf(samples: number, { sampleRate, unit }: VibrationData): string {
+  return counted(samples, "sample") + (unit === "Hz" ? ` (${brief(samples / sampleRate)} s)` : "");
+}
+
+/** The block that was asked for if it has the `least` length, or else a round number no shorter than `wanted`. */
+export function chooseBlock(given: number | undefined, least: number, wanted: number, data: VibrationData): number {
+  if (given === undefined) {
+    const length = Math.max(least, wanted, data.rows / BLOCKS_IN_RECORD);
+    const unit = 10 ** (Math.floor(Math.log10(length)) - 1);
+    return Math.ceil(length / unit) * unit;
+  }
+  if (given >= least) return given;
+  throw new InputError(
+    `A block of ${spanOf(given, data)} is too short to tell a change in these modes from chance. ` +
+      `It needs at least ${spanOf(least, data)}: use --block ${least} or more, or leave it out.`,
+  );
+}

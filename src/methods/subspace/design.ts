@@ -1,0 +1,102 @@
+import { InputError } from "../../core/errors.js";
+import { brief, counted, listed, percent } from "../../core/text.js";
+import { type Survey, survey } from "../../modal/find-modes.js";
+import { structureFrom } from "../../modal/structure.js";
+import type { SignalRecord } from "../../records/record.js";
+import { chiSquareThreshold } from "../../stats/distributions.js";
+import type { DetectorPart } from "../designed.js";
+import type { DesignSummary } from "../summary.js";
+import { type Plan, spanOf } from "./choose-block.js";
+import { withSensitivities } from "./element-sensitivities.js";
+import type { SubspaceGains } from "./gains.js";
+import type { VibrationSettings } from "./options.js";
+import { frequencyOf, surveyRules, surveyWarnings, type VibrationData, vibrationData } from "./recording.js";
+import { planTextbook } from "./textbook-design.js";
+import { planTwoSample } from "./two-sample-design.js";
+import { parameterCount } from "./two-sample-test.js";
+
+function summaryOf(
+  { block, lags, decimation, modes: watched, elements, test }: SubspaceGains,
+  { precision }: Plan,
+  found: Survey,
+  data: VibrationData,
+): Omit<DesignSummary, "warnings"> {
+  const modes = watched.map(({ name, omega, damping }, i) => ({
+    name,
+    frequency: frequencyOf(omega, found, data),
+    damping,
+    changeSd: precision[i],
+  }));
+  const method = test.kind === "textbook" ? "the paper's χ² test" : "each block's modes against the healthy ones";
+  return {
+    facts: [
+      { label: "Detector", text: `subspace: ${method}; ${counted(lags, "lag")}, decimation ${decimation}` },
+      { label: "Block", text: `one decision every ${spanOf(block, data)}` },
+      ...modes.map(({ name, frequency, damping, changeSd }) => ({
+        label: name,
+        text:
+          `${brief(frequency)} ${data.unit}, damping ${percent(damping, 2)}; ` +
+          `a block measures it to ±${percent(changeSd, 2)}`,
+      })),
+      ...(elements.length > 0 ? [{ label: "Elements", text: listed(elements) }] : []),
+    ],
+    figures: { degreesOfFreedom: parameterCount(watched), block, order: 2 * modes.length, lags, decimation, modes },
+  };
+}
+
+/** `records` hold the monitor's output channels alone, in its order and in the user's units. */
+export async function designVibrationDetector(
+  records: readonly SignalRecord[],
+  settings: VibrationSettings,
+): Promise<DetectorPart<SubspaceGains>> {
+  const { textbook, falseAlarmRate } = settings;
+  if (textbook && settings.wander !== undefined) {
+    throw new InputError("The paper's test makes no allowance for wander. Leave out --wander or --textbook.");
+  }
+  const data = vibrationData(records);
+  const structure = settings.structure && structureFrom(settings.structure, data.names);
+  if (structure && data.unit !== "Hz") {
+    throw new InputError(
+      `${data.source} has no sample rate, so it cannot be matched to the structure. Give --sample-rate.`,
+    );
+  }
+  // By default an order only limits the modes that are watched: a model that left out the rest would be biased.
+  const rules = surveyRules({ ...settings, order: textbook ? settings.order : undefined }, data);
+  const found = await survey(data, rules, settings);
+  if (found.modes.length === 0) {
+    throw new InputError(
+      `No mode stands out from the noise in ${data.source}, so there is nothing to watch. ` +
+        "Record for longer, check --band and --max-damping, or use another detector.",
+    );
+  }
+  const plan = await (textbook ? planTextbook : planTwoSample)(found, data, settings);
+  const { decimation } = found.conditioning;
+  const located = structure && withSensitivities(plan.modes, structure, data, decimation);
+  const gains: SubspaceGains = {
+    kind: "subspace",
+    offset: textbook ? data.offset.map(() => 0) : data.offset,
+    scale: data.scale,
+    decimation,
+    lags: plan.lags,
+    block: plan.block,
+    modes: located?.modes ?? plan.modes,
+    test: plan.test,
+    elements: structure?.elements.map(({ name }) => name) ?? [],
+  };
+
+  const degrees = parameterCount(plan.modes);
+  const threshold = chiSquareThreshold(falseAlarmRate, degrees);
+  const { facts, figures } = summaryOf(gains, plan, found, data);
+  const promise =
+    `${brief(threshold)}, for ${percent(falseAlarmRate)} of healthy blocks ` + `(${degrees} degrees of freedom)`;
+  return {
+    gains,
+    threshold,
+    block: plan.block,
+    summary: {
+      facts: [...facts, { label: "Threshold", text: promise }],
+      figures: { threshold, ...figures },
+      warnings: [...surveyWarnings(found, data), ...plan.warnings, ...(located?.warnings ?? [])],
+    },
+  };
+}

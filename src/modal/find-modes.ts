@@ -1,0 +1,198 @@
+/** From a record to its modes: the choice of decimation and lags, and the passes over the data. */
+import { InputError } from "../core/errors.js";
+import { type Control, checkpoint } from "../core/progress.js";
+import type { Run, Scaling } from "../identify/moments.js";
+import { CovarianceStream, type Covariances, withLags } from "./covariance-stream.js";
+import { type Conditioning, Decimator, PASSBAND, warmUp } from "./decimator.js";
+import { type Selection, type SelectionRules, selectModes } from "./select-modes.js";
+import { averageSpectrum, peaksOf, type Spectrum } from "./spectrum.js";
+import { noiseCorrelation, significantOrder, weightedHankel } from "./subspace.js";
+
+/** The unbroken stretches of a record, and their scaling. */
+export interface Recording extends Scaling {
+  source: string;
+  runs: readonly Run[];
+}
+
+/** The band is in cycles per raw sample. */
+export interface SurveyRules extends Omit<SelectionRules, "band"> {
+  band?: readonly [number, number];
+  decimation?: number;
+  lags?: number;
+}
+
+export interface Survey extends Selection {
+  conditioning: Conditioning;
+  spectrum: Spectrum;
+}
+
+/** Rows of the Hankel matrix: what is aimed for, what slow modes may raise it to, and the limit. */
+export const ROWS = { usual: 120, slow: 320, most: 640 };
+const LEAST_LAGS = 4;
+export const MOST_LAGS = 160;
+/** Windows needed for each row, so that noise stays well below a canonical correlation of 1. */
+const WINDOWS_PER_ROW = 12;
+/** A segment spans at least this many times the lags, so that neighbours hardly overlap. */
+const SEGMENT_SPAN = 4;
+/** The fewest segments that give an error bar, and the most that a whole record is cut into. */
+const SEGMENTS = { least: 16, most: 96 };
+/** Automatic decimation leaves the highest mode below this share of the new sample rate. */
+const HIGHEST_MODE = 0.3;
+export const MOST_DECIMATION = 10_000;
+/** Samples between turns given to the caller. */
+const STRIDE = 65_536;
+
+/** The fewest windows from which covariances with these lags, and their errors, can be estimated. */
+export function windowsNeeded(channels: number, lags: number): number {
+  return lags * Math.max(WINDOWS_PER_ROW * channels, SEGMENT_SPAN * SEGMENTS.least);
+}
+
+/** Raw samples that one unbroken stretch needs to give this many windows. */
+export function samplesFor(windows: number, lags: number, decimation: number): number {
+  return Math.ceil((windows + 2 * lags) * decimation + warmUp(decimation));
+}
+
+/** The fewest lags that hold a model of this order with as much room again for its kernel. */
+export function lagsNeeded(channels: number, order: number): number {
+  return Math.max(LEAST_LAGS, Math.ceil((2 * order) / channels) + 1);
+}
+
+/** How to cut `count` windows into at most `most` segments. */
+export function segmentation(count: number, lags: number, most: number): { segments: number; length: number } {
+  const segments = Math.max(1, Math.min(most, Math.floor(count / (SEGMENT_SPAN * lags))));
+  return { segments, length: Math.max(1, Math.floor(count / segments)) };
+}
+
+/** The windows of past and future that the runs give. */
+export function windowsIn(runs: readonly Run[], lags: number, decimation: number): number {
+  const kept = (run: Run): number => Math.floor((run[0].length - Math.max(1, warmUp(decimation))) / decimation) + 1;
+  return runs.reduce((sum, run) => sum + Math.max(0, kept(run) - 2 * lags + 1), 0);
+}
+
+function supports({ runs, scale }: Recording, lags: number, decimation: number): boolean {
+  return windowsIn(runs, lags, decimation) >= windowsNeeded(scale.length, lags);
+}
+
+/** One pass over the record. */
+export async function covariancesOf(
+  { runs, offset, scale }: Recording,
+  plan: { decimation: number; lags: number; segments?: number; centred?: boolean },
+  control?: Control,
+): Promise<Covariances> {
+  const { decimation, lags } = plan;
+  const count = windowsIn(runs, lags, decimation);
+  const { segments, length } = segmentation(count, lags, plan.segments ?? SEGMENTS.most);
+  const decimator = new Decimator({ offset, scale, decimation });
+  const stream = new CovarianceStream(scale.length, lags, segments, length, plan.centred);
+  const sample = new Float64Array(scale.length);
+  const feed = (run: Run, from: number, to: number): void => {
+    for (let k = from; k < to; k++) {
+      for (let c = 0; c < sample.length; c++) sample[c] = run[c][k];
+      if (decimator.push(sample)) stream.push(decimator.output);
+    }
+  };
+  let done = 0;
+  for (const run of runs) {
+    for (let from = 0; from < run[0].length; from += STRIDE) {
+      await checkpoint(control, "Summing covariances", Math.min(1, done / decimation / count));
+      const to = Math.min(run[0].length, from + STRIDE);
+      feed(run, from, to);
+      done += to - from;
+    }
+    decimator.interrupt();
+    stream.interrupt();
+  }
+  return stream.take();
+}
+
+function leastLags({ scale, source }: Recording, { lags, order = 0 }: SurveyRules): number {
+  const r = scale.length;
+  const least = lags ?? lagsNeeded(r, order);
+  if (least * r > ROWS.most) {
+    throw new InputError(
+      `${source}: ${r} channels and ${least} lags give a Hankel matrix of ${least * r} rows, and the limit is ` +
+        `${ROWS.most}. Choose fewer channels with --outputs, or lower --order or --lags.`,
+    );
+  }
+  if ((least - 2) * r < order) {
+    throw new InputError(`An order of ${order} needs --lags of at least ${Math.ceil(order / r) + 2}, not ${least}.`);
+  }
+  return least;
+}
+
+/** Enough lags for many modes and for half a period of the slowest, as far as the record's length allows. */
+function chooseLags(recording: Recording, rules: SurveyRules, decimation: number, slowest: number): number {
+  const r = recording.scale.length;
+  const least = leastLags(recording, rules);
+  if (!supports(recording, least, decimation)) {
+    const have = recording.runs.reduce((sum, run) => sum + run[0].length, 0);
+    const pieces = recording.runs.length > 1 ? ` in ${recording.runs.length} pieces` : "";
+    throw new InputError(
+      `${recording.source} has ${have} usable rows${pieces}, but finding modes needs at least ` +
+        `${samplesFor(windowsNeeded(r, least), least, decimation)} in a row. ` +
+        "Record for longer, or lower --order, --lags or --decimation.",
+    );
+  }
+  if (rules.lags !== undefined) return least;
+  const halfPeriod = Math.min(MOST_LAGS, ROWS.slow / r, 0.5 / (slowest * decimation));
+  let lags = Math.ceil(
+    Math.max(least, Math.min(ROWS.usual / r, MOST_LAGS / 2), Math.min(8, ROWS.slow / r), halfPeriod),
+  );
+  while (lags > least && !supports(recording, lags, decimation)) lags--;
+  return lags;
+}
+
+/**
+ * The covariances with all, a half or a quarter of their lags, whichever shows the most states. Noise grows with the
+ * lags, while a well-damped mode has nothing more to show once it has died away.
+ */
+function clearest(covariances: Covariances): Covariances {
+  const statesIn = (candidate: Covariances): number => {
+    const hankel = weightedHankel(candidate, "cva");
+    return significantOrder(hankel, noiseCorrelation(hankel));
+  };
+  let [best, most] = [covariances, statesIn(covariances)];
+  for (const lags of [covariances.lags >> 1, covariances.lags >> 2]) {
+    if (lags < Math.max(2 * LEAST_LAGS, lagsNeeded(covariances.channels, most + 2))) break;
+    const candidate = withLags(covariances, lags);
+    const states = statesIn(candidate);
+    if (states >> 1 > most >> 1) [best, most] = [candidate, states];
+  }
+  return best;
+}
+
+/**
+ * Finds the modes. A record that is sampled far faster than it vibrates is decimated, so that the lags span more
+ * time. The spectrum proposes by how much; a first search at the full rate makes sure that no mode is cut off.
+ */
+export async function survey(recording: Recording, rules: SurveyRules, control?: Control): Promise<Survey> {
+  const { runs, offset, scale } = recording;
+  const [low, high] = rules.band ?? [0, 0.5];
+  chooseLags(recording, rules, rules.decimation ?? 1, 1);
+  await checkpoint(control, "Averaging the spectrum");
+  const spectrum = averageSpectrum(runs, recording);
+  const peaks = peaksOf(spectrum).filter((peak) => peak >= low && peak <= high);
+
+  const search = async (decimation: number, found: readonly number[]): Promise<Survey> => {
+    const lags = chooseLags(recording, rules, decimation, Math.min(1, ...found));
+    const covariances = await covariancesOf(recording, { decimation, lags }, control);
+    const band = [low * decimation, Math.min(high * decimation, decimation > 1 ? PASSBAND : 0.5)] as const;
+    const free = rules.lags === undefined && rules.order === undefined;
+    const selection = await selectModes(free ? clearest(covariances) : covariances, { ...rules, band }, control);
+    return { ...selection, spectrum, conditioning: { offset, scale, decimation } };
+  };
+  const fitting = (found: readonly number[]): number => {
+    const wanted = Math.max(PASSBAND / high, found.length > 0 ? HIGHEST_MODE / Math.max(...found) : 1);
+    let decimation = Math.max(1, Math.min(MOST_DECIMATION, Math.floor(wanted)));
+    const lags = rules.lags ?? lagsNeeded(scale.length, Math.max(rules.order ?? 0, 20));
+    while (decimation > 1 && !supports(recording, lags, decimation)) decimation--;
+    return decimation;
+  };
+
+  if (rules.decimation !== undefined) return search(rules.decimation, peaks);
+  const safe = fitting([]);
+  if (peaks.length > 0 && fitting(peaks) === safe) return search(safe, peaks);
+  const first = await search(safe, []);
+  const found = [...peaks, ...first.modes.map(({ pole }) => pole.omega / (2 * Math.PI * safe))];
+  return found.length === 0 ? first : search(fitting(found), found);
+}

@@ -1,0 +1,195 @@
+import { designMonitor, InputError, loadMonitor } from "faultcone";
+import { readRecord } from "faultcone/node";
+import { describe, expect, test } from "vitest";
+import { chain, shakeChain } from "../../../problems/plants/chain.js";
+import { mean, rootMeanSquare } from "../../../src/stats/summary.js";
+import { expectClose } from "../../support/close.js";
+import { dataPath, describeWithData } from "../../support/data.js";
+import { oscillators, THREE_MODES } from "../../support/oscillators.js";
+
+const BLOCK = 4000;
+const options = { detector: "subspace", block: BLOCK };
+const healthy = oscillators(THREE_MODES, { samples: 12 * BLOCK });
+const monitor = await designMonitor(healthy, options);
+
+const blocks = (count, modes = THREE_MODES, more = {}) =>
+  oscillators(modes, { samples: count * BLOCK, seed: 7, ...more });
+const changed = (i, change) => THREE_MODES.map((mode, j) => (i === j ? { ...mode, ...change } : mode));
+const mapped = (record, f) =>
+  Object.fromEntries(Object.entries(record).map(([name, y], c) => [name, y.map((v, k) => f(v, k, c))]));
+const alarms = (result) => result.alarm.reduce((sum, alarm) => sum + alarm);
+
+describe("the subspace detector", () => {
+  const gusts = (k, mode) => 5 ** Math.sin(k / (700 + 400 * mode) + mode);
+  const stranger = { frequency: 0.33, damping: 0.01, shape: [1, -1], level: 3 };
+
+  // At 1%, more than 2 alarms in 30 blocks has a chance of 0.3%.
+  test.each([
+    ["tripled forces", THREE_MODES, { envelope: () => 3 }],
+    ["gusts", THREE_MODES, { envelope: gusts }],
+    ["a mode left unexcited", changed(1, { level: 0 }), {}],
+    ["a mode that the healthy record never showed", [...THREE_MODES, stranger], {}],
+    ["noisier sensors", THREE_MODES, { noise: 0.6 }],
+  ])("stays quiet under %s", (_, modes, more) => {
+    expect(alarms(monitor.run(blocks(30, modes, more)))).toBeLessThanOrEqual(2);
+  });
+
+  test("stays quiet with fewer modes than the structure has, and after a reference of one block", async () => {
+    const reduced = await designMonitor(healthy, { ...options, order: 2 });
+    const brief = await designMonitor(blocks(1, THREE_MODES, { seed: 3 }), options);
+    expect(reduced.summary.figures).toMatchObject({ order: 2, degreesOfFreedom: 4 });
+    for (const other of [reduced, brief]) {
+      expect(alarms(other.run(blocks(30, THREE_MODES, { envelope: gusts })))).toBeLessThanOrEqual(2);
+    }
+  });
+
+  test.each([
+    ["frequency", 1, { frequency: 0.13 * 0.98 }],
+    ["frequency, by a lot,", 2, { frequency: 0.22 * 0.8 }],
+    ["shape", 0, { shape: [1, 0.7] }],
+    ["damping", 2, { damping: 0.06 }],
+  ])("names the mode whose %s changes", (_, mode, change) => {
+    expect(monitor.run(blocks(4, changed(mode, change))).suspect).toEqual(Array(4).fill(`mode${mode + 1}`));
+  });
+
+  test("estimates a change of frequency with an error bar that fits", () => {
+    const { estimate, sd } = monitor.run(blocks(40, changed(1, { frequency: 0.13 * 0.97 }))).estimates.mode2;
+    expectClose(mean(estimate), -0.03, 0.06);
+    expectClose(rootMeanSquare(estimate.map((value, k) => (value + 0.03) / sd[k])), 1, 0.35);
+  });
+
+  test("alarms on a dead sensor, and makes no decision where nothing vibrates", () => {
+    expect(alarms(monitor.run(mapped(blocks(2), (y, _, c) => (c === 0 ? y : -99_999_999))))).toBe(2);
+    for (const still of [mapped(blocks(1), () => 0), blocks(1, THREE_MODES, { envelope: () => 0 })]) {
+      expect([...monitor.run(still).statistic]).toEqual([NaN]);
+    }
+  });
+
+  test("gives the same statistics whatever the offsets and units", async () => {
+    const convert = (record) => mapped(record, (y, _, c) => (c === 0 ? 1e4 + y : -1e-8 * y));
+    const other = await designMonitor(convert(healthy), options);
+    expectClose(other.run(convert(blocks(2))).statistic, monitor.run(blocks(2)).statistic, 1e-4);
+    const shifted = mapped(blocks(2), (y) => y + 1e7);
+    expectClose(monitor.run(shifted).statistic, monitor.run(blocks(2)).statistic, 1e-4);
+  });
+
+  test("recovers from a wild reading in the next block", () => {
+    const { alarm } = monitor.run(mapped(blocks(2), (y, k) => (k === 2000 ? 1e30 : y)));
+    expect([...alarm]).toEqual([NaN, 0]);
+  });
+
+  test("loses only a few windows to a bad sample", () => {
+    const record = blocks(1, changed(1, { frequency: 0.13 * 0.98 }));
+    const result = monitor.run(mapped(record, (y, k) => (k % 1000 === 500 ? NaN : y)));
+    expect([...result.badData]).toEqual([1]);
+    expectClose(result.statistic, monitor.run(record).statistic, 0.3);
+  });
+
+  test("continues exactly from a state saved within a decimated block", async () => {
+    const first = await designMonitor(healthy, { ...options, band: [0, 0.07] });
+    expect(first.summary.figures.decimation).toBeGreaterThan(1);
+    const second = await loadMonitor(JSON.stringify(first));
+    const { s1, s2 } = blocks(1);
+    for (let k = 0; k < 1777; k++) first.step([s1[k], s2[k]]);
+    second.restoreState(JSON.stringify(first.saveState()));
+    for (let k = 1777; k < BLOCK - 1; k++) second.step([s1[k], s2[k]]);
+    const last = second.step([s1[BLOCK - 1], s2[BLOCK - 1]]);
+    expect(last.statistic).toBe(first.run({ s1, s2 }).statistic[0]);
+    expect(second.suspects()[0]).toMatchObject({ name: "mode1", minMax: expect.any(Number) });
+  });
+
+  test("learns how far healthy frequencies wander, or is told", async () => {
+    const warmed = (share, seed) =>
+      blocks(
+        1,
+        THREE_MODES.map((mode) => ({ ...mode, frequency: mode.frequency * (1 + share) })),
+        { seed },
+      );
+    const seasons = [0.01, -0.01, 0, 0.005, -0.008, 0.012, -0.004, 0].map((share, i) => warmed(share, i + 20));
+    const learnt = await designMonitor(seasons, options);
+    expect(learnt.summary.warnings.join()).toMatch(/wander by up to/);
+    expect(monitor.summary.warnings.join()).not.toMatch(/wander/);
+    expect(alarms(monitor.run(warmed(-0.015, 1)))).toBe(1);
+    for (const tolerant of [learnt, await designMonitor(healthy, { ...options, wander: 0.01 })]) {
+      expect([-0.015, -0.08].map((share) => alarms(tolerant.run(warmed(share, 1))))).toEqual([0, 1]);
+    }
+  });
+
+  test("says how long a block must be, and that length works", async () => {
+    const error = await designMonitor(healthy, { ...options, block: 100 }).catch((caught) => caught);
+    expect(error).toBeInstanceOf(InputError);
+    const block = Number(/use --block (\d+)/.exec(error.message)[1]);
+    await expect(designMonitor(healthy, { ...options, block: block - 1 })).rejects.toThrow(/too short/);
+    const { alarm } = (await designMonitor(healthy, { ...options, block })).run(blocks(6));
+    expect(mean(alarm)).toBeLessThan(0.1);
+  });
+
+  test.each([
+    [{ textbook: true, wander: 0.01 }, /no allowance for wander/],
+    [{ band: [0.35, 0.45] }, /nothing to watch/],
+    [{ structure: { ...chain, sensors: [1, 2] } }, /Give --sample-rate/],
+  ])("refuses options that cannot work %#", async (more, message) => {
+    await expect(designMonitor(healthy, { ...options, ...more })).rejects.toThrow(message);
+  });
+
+  test.each([
+    (gains) => gains.scale.pop(),
+    (gains) => gains.modes[0].real.pop(),
+    (gains) => gains.modes[0].sensors.fill(0),
+    (gains) => gains.test.errors.pop(),
+    (gains) => gains.test.errors[1].covariance.pop(),
+    (gains) => gains.test.errors[1].covariance[0].fill(-1),
+  ])("refuses damaged gains %#", async (damage) => {
+    const file = JSON.parse(JSON.stringify(monitor));
+    damage(file.detector.gains);
+    await expect(loadMonitor(file)).rejects.toThrow(InputError);
+  });
+});
+
+describe("on the chain of five masses", async () => {
+  const reference = shakeChain(100_000, 1);
+  const settings = { detector: "subspace", block: 20_000, structure: chain };
+  const located = await designMonitor(reference, settings);
+
+  test.each([0, 1, 2, 3, 4])("spring %i is named, and its loss measured", (spring) => {
+    const losses = [0, 1, 2, 3, 4].map((i) => (i === spring ? 0.05 : 0));
+    const { suspect, estimates } = located.run(shakeChain(20_000, 10 + spring, { losses }));
+    expect(suspect).toEqual([`spring${spring + 1}`]);
+    for (const [i, loss] of losses.entries()) {
+      const { estimate, sd } = estimates[`spring${i + 1}`];
+      expect(sd[0]).toBeLessThan(0.007);
+      expect(Math.abs(estimate[0] - loss)).toBeLessThan(3.5 * sd[0]);
+    }
+  });
+
+  test.each(["cva", "iv"])(
+    "the paper's %s test finds damage, but also alarms at stronger forces",
+    async (weighting) => {
+      const paper = await designMonitor(reference, { ...settings, textbook: true, weighting });
+      const stronger = shakeChain(20_000, 2, { forces: [3, 3, 3, 3, 3] });
+      expect(paper.summary.figures.degreesOfFreedom).toBe(30);
+      expect(paper.run(shakeChain(20_000, 3, { losses: [0, 0.1] })).suspect).toEqual(["spring2"]);
+      expect([paper, located].map((each) => alarms(each.run(stronger)))).toEqual([1, 0]);
+    },
+  );
+
+  test("a structure in the wrong units is refused", async () => {
+    const structure = { ...chain, M: chain.M.map(() => 1000) };
+    await expect(designMonitor(reference, { ...settings, structure })).rejects.toThrow(/No mode of the structure/);
+  });
+});
+
+describeWithData("on the lab frame", () => {
+  test("the second half is quiet, and alarms when it is 2% slower", async () => {
+    const half = (rows) => readRecord(dataPath("vibration/lab-frame.npy"), { sampleRate: 256, rows });
+    const frame = await designMonitor(await half("1-30720"), { detector: "subspace" });
+    const second = await half("30721-61440");
+    const between = (y, t) => y[Math.floor(t)] + (t % 1) * (y[Math.floor(t) + 1] - y[Math.floor(t)]);
+    const slower = frame.run({ ...second, columns: second.columns.map((y) => y.map((_, k) => between(y, 0.98 * k))) });
+    expect([...frame.run(second).alarm]).toEqual([0, 0, 0, 0]);
+    expect([...slower.alarm]).toEqual([1, 1, 1, 1]);
+    for (const { estimate, sd } of Object.values(slower.estimates)) {
+      expect(rootMeanSquare(estimate.map((value, k) => (value + 0.02) / sd[k]))).toBeLessThan(2.5);
+    }
+  });
+});
