@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { addGroup, number, numbers } from "./flags.js";
 
-/** The flags of `surveyOptions`. */
-export const SURVEY_FLAGS = [
+/** The flags of `modeSearchSchemas`. */
+export const MODE_SEARCH_FLAGS = [
   ["--order <states>", "states of the model, two for each mode (default: from the data)", number],
   ["--band <low,high>", "frequencies of interest, in Hz (default: all)", numbers],
   ["--decimation <n>", "filter, and keep one sample in n (default: as far as the highest mode allows)", number],
@@ -17,6 +17,6 @@ export function addVibrationFlags(command: Command): Command {
     ["--block <samples>", "samples per decision: longer finds smaller damage, later (default: automatic)", number],
     ["--structure <file>", "masses, stiffnesses and sensor positions (JSON), to say which element is damaged"],
     ["--wander <share>", "how much healthy frequencies vary, as with temperature (default: as in the record)", number],
-    ...SURVEY_FLAGS,
+    ...MODE_SEARCH_FLAGS,
   ]);
 }

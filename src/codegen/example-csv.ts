@@ -1,6 +1,6 @@
 /** The part of the example program that reads CSV. It knows nothing of the monitor. */
 import { LIMITS } from "../core/limits.js";
-import { c } from "./syntax.js";
+import { c } from "../methods/c/syntax.js";
 
 export const CSV_READER = c`
 #define MOST_COLUMNS ${LIMITS.columns}

@@ -1,9 +1,10 @@
 /** The example program: a small `faultcone run` around the exported step. */
+
+import { c, stringList } from "../methods/c/syntax.js";
 import { csvCell } from "../records/text/writer.js";
 import { CSV_READER } from "./example-csv.js";
 import { banner } from "./header.js";
-import type { Program } from "./program.js";
-import { c, stringList } from "./syntax.js";
+import type { CUnit } from "./unit.js";
 
 /** The commonest of the headings that records/time/column.ts takes for time, the best first. */
 const TIME_HEADINGS = [
@@ -11,7 +12,7 @@ const TIME_HEADINGS = [
   ...["date", "t", "sample", "index", "k"],
 ];
 
-const layoutCode = ({ name, NAME }: Program): string => c`
+const layoutCode = ({ name, NAME }: CUnit): string => c`
 static int columns[${NAME}_CHANNELS];
 static int column_count;
 static int time_column = -1;
@@ -71,7 +72,7 @@ static bool time_jumps(const char *stamp)
     return jumps;
 }`;
 
-const printingCode = ({ name, NAME }: Program): string => c`
+const printingCode = ({ name, NAME }: CUnit): string => c`
 static void print_number(bool known, double value)
 {
     if (known) printf(",%.15g", value);
@@ -101,12 +102,12 @@ static void print_row(unsigned long long row, const ${name}_result *result)
     printf(",%d\n", result->bad_data);
 }`;
 
-export function exampleText(program: Program): string {
-  const { name, NAME, faults, suspects } = program;
+export function exampleText(unit: CUnit): string {
+  const { name, NAME, faults, suspects } = unit;
   const estimates = faults.flatMap((fault) => [`${fault}_estimate`, `${fault}_sd`]);
   const headings = ["statistic", "threshold", "alarm", "suspect", ...estimates, "out_of_range", "bad_data"];
   return c`
-${banner(program, "An example: it reads CSV on stdin and writes the columns of 'faultcone run'. Start at main, below.")}
+${banner(unit, "An example: it reads CSV on stdin and writes the columns of 'faultcone run'. Start at main, below.")}
  *
  *   cc -std=c99 -O2 ${name}.c ${name}-main.c -lm -o ${name}
  *   ./${name} < record.csv > results.csv
@@ -126,9 +127,9 @@ static const char *const suspect_cells[] = ${stringList(suspects.map(csvCell))};
 
 ${CSV_READER}
 
-${layoutCode(program)}
+${layoutCode(unit)}
 
-${printingCode(program)}
+${printingCode(unit)}
 
 int main(void)
 {

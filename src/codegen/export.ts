@@ -2,8 +2,8 @@ import { InputError } from "../core/errors.js";
 import { Monitor } from "../monitor/monitor.js";
 import { exampleText } from "./example.js";
 import { headerText } from "./header.js";
-import { programOf } from "./program.js";
 import { sourceText } from "./source.js";
+import { unitOf } from "./unit.js";
 
 export interface CExportOptions {
   /** The prefix of the files and of every public identifier, so that monitors can be linked together. Default: `monitor`. */
@@ -23,18 +23,18 @@ export function generateC(monitor: Monitor, options?: CExportOptions): Generated
   if (!(monitor instanceof Monitor)) {
     throw new InputError("exportC needs a monitor. Get one from await designMonitor(…) or await loadMonitor(…).");
   }
-  const program = programOf(monitor.toJSON(), options?.name ?? "monitor");
-  const { name, detector, estimator, shape } = program;
-  const { text, tableBytes } = sourceText(program);
+  const unit = unitOf(monitor.toJSON(), options?.name ?? "monitor");
+  const { name, detector, estimator, shape } = unit;
+  const { text, tableBytes } = sourceText(unit);
   const fields = [...(detector?.fields ?? []), ...(estimator?.fields ?? [])];
   const words = fields.reduce(
     (sum, [, size]) => sum + (typeof size === "number" ? size : 1),
     shape.channels.length + 2,
   );
   const files = {
-    [`${name}.h`]: `${headerText(program)}\n`,
+    [`${name}.h`]: `${headerText(unit)}\n`,
     [`${name}.c`]: `${text}\n`,
-    [`${name}-main.c`]: `${exampleText(program)}\n`,
+    [`${name}-main.c`]: `${exampleText(unit)}\n`,
   };
   return { name, files, tableBytes, stateBytes: 8 * words };
 }

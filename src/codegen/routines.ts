@@ -1,5 +1,5 @@
 /** The small routines that the parts share. */
-import { c } from "./syntax.js";
+import { c } from "../methods/c/syntax.js";
 
 /** Each may call only those above it. */
 const ROUTINES = {

@@ -1,32 +1,33 @@
 /** The source file: sizes, gains, then code. */
+
+import { type CFragment, constantsText, joinFragments, tablesText } from "../methods/c/fragment.js";
+import { c, stringList } from "../methods/c/syntax.js";
 import { banner } from "./header.js";
-import { constantsText, joinParts, type Part, tablesText } from "./part.js";
-import type { Program } from "./program.js";
 import { routinesFor } from "./routines.js";
 import { stepPart } from "./step.js";
-import { c, stringList } from "./syntax.js";
+import type { CUnit } from "./unit.js";
 
 function heading(title: string): string {
   return `/* ${`---- ${title} `.padEnd(104, "-")} */`;
 }
 
-function section(type: "Detector" | "Estimator", part: Part | undefined, name: string): string {
+function section(type: "Detector" | "Estimator", part: CFragment | undefined, name: string): string {
   return part ? `${heading(type)}\n\ntypedef struct ${name}_${type.toLowerCase()} ${type};\n\n${part.code}` : "";
 }
 
 /** The text, and the bytes that its tables take. */
-export function sourceText(program: Program): { text: string; tableBytes: number } {
-  const { name, NAME, shape, faults, suspects, detector, estimator } = program;
-  const step = stepPart(program);
-  const sizes: Part["constants"] = [
+export function sourceText(unit: CUnit): { text: string; tableBytes: number } {
+  const { name, NAME, shape, faults, suspects, detector, estimator } = unit;
+  const step = stepPart(unit);
+  const sizes: CFragment["constants"] = [
     ["CHANNELS", `${NAME}_CHANNELS`, "Inputs, then outputs"],
     ["OUTPUTS", shape.outputs, "Channels that the plant answers with"],
     ["FAULTS", `${NAME}_FAULTS`, "Faults that are estimated"],
   ];
-  const all = joinParts({ constants: sizes }, step, detector, estimator);
+  const all = joinFragments({ constants: sizes }, step, detector, estimator);
   const tables = tablesText(all.tables);
   const text = c`
-${banner(program, `Export again instead of editing. See ${name}.h for its use. */`)}
+${banner(unit, `Export again instead of editing. See ${name}.h for its use. */`)}
 #include "${name}.h"
 
 #include <float.h>

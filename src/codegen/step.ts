@@ -1,12 +1,12 @@
-/** monitor/stepper.ts and monitor/range.ts in C: the public functions, around the detector and the estimator. */
+/** monitor/stepper.ts and identify/healthy-range.ts in C: the public functions, around the detector and the estimator. */
 
 import type { Range } from "../identify/healthy-range.js";
+import { type CFragment, joinFragments, lowerTriangle } from "../methods/c/fragment.js";
+import { c, cNumber, when } from "../methods/c/syntax.js";
 import type { MonitorFile } from "../monitor/file.js";
-import { joinParts, lowerTriangle, type Part } from "./part.js";
-import type { Program } from "./program.js";
-import { c, cNumber, when } from "./syntax.js";
+import type { CUnit } from "./unit.js";
 
-function scalingPart({ scaling }: MonitorFile): Partial<Part> {
+function scalingPart({ scaling }: MonitorFile): Partial<CFragment> {
   return {
     constants: [["LARGEST_SAMPLE", "1e100", "Beyond this, as with NAN, a value means that there is no reading"]],
     tables: scaling && [
@@ -26,7 +26,7 @@ static bool scale_sample(const double *sample, double *scaled)
   };
 }
 
-function rangePart({ least, most, centre, whitening, limit }: Range): Partial<Part> {
+function rangePart({ least, most, centre, whitening, limit }: Range): Partial<CFragment> {
   return {
     constants: [["RANGE_LIMIT", cNumber(limit), "The squared radius of the healthy data's ellipsoid"]],
     tables: [
@@ -51,7 +51,7 @@ static bool is_out_of_range(const double *scaled)
   };
 }
 
-function decisionPart({ name, NAME }: Program, delays: { onDelay: number; offDelay: number }): Partial<Part> {
+function decisionPart({ name, NAME }: CUnit, delays: { onDelay: number; offDelay: number }): Partial<CFragment> {
   return {
     constants: [
       ["ON_DELAY", delays.onDelay, "Decisions in a row above the threshold that raise the alarm"],
@@ -76,9 +76,9 @@ static void decide(${name}_state *state, ${name}_result *result)
 }
 
 function unitsPart(
-  { name }: Program,
+  { name }: CUnit,
   { units, calibration }: { units: number[]; calibration: number[] },
-): Partial<Part> {
+): Partial<CFragment> {
   return {
     tables: [
       ["estimate_units", [units], "From each scaled estimate to the units of the fault."],
@@ -96,7 +96,7 @@ static void read_estimates(${name}_state *state, ${name}_result *result)
   };
 }
 
-function publicCode({ name, NAME, file: { detector, estimator, range } }: Program): string {
+function publicCode({ name, NAME, file: { detector, estimator, range } }: CUnit): string {
   const known = [detector && "result->decided", estimator && "result->estimated"].filter(Boolean).join(" && ");
   return c`
 void ${name}_reset(${name}_state *state)
@@ -131,13 +131,13 @@ void ${name}_step(${name}_state *state, const double sample[${NAME}_CHANNELS], $
 }`;
 }
 
-export function stepPart(program: Program): Part {
-  const { file } = program;
-  return joinParts(
+export function stepPart(unit: CUnit): CFragment {
+  const { file } = unit;
+  return joinFragments(
     scalingPart(file),
     file.range && rangePart(file.range),
-    file.detector && decisionPart(program, file.detector),
-    file.estimator && unitsPart(program, file.estimator),
-    { code: publicCode(program) },
+    file.detector && decisionPart(unit, file.detector),
+    file.estimator && unitsPart(unit, file.estimator),
+    { code: publicCode(unit) },
   );
 }

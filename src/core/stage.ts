@@ -24,7 +24,7 @@ export interface Suspect {
 }
 
 /** residual ≈ Σ size·signature + white noise of unit variance. One fault may have several signatures. */
-export interface Evidence {
+export interface FaultRegression {
   residual: ArrayLike<number>;
   candidates: { name: string; signature: ArrayLike<number> }[];
 }
@@ -45,7 +45,7 @@ export interface Detector extends Stage {
   /** The name of the likeliest explanation alone, where that is quicker to find. */
   suspect?(): string | undefined;
   /** The latest window as a regression on candidate faults, for fitting several at once. May allocate. */
-  evidence?(): Evidence;
+  evidence?(): FaultRegression;
   /** Estimates that come with each decision, such as changes of frequency. */
   readonly estimates?: EstimateSource & { names: readonly string[] };
 }

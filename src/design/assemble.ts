@@ -1,26 +1,26 @@
 import { brief, counted, listed } from "../core/text.js";
-import type { DetectorPart, EstimatorPart } from "../methods/designed.js";
+import type { DesignedDetector, DesignedEstimator } from "../methods/designed.js";
 import type { DetectorGains, EstimatorGains } from "../methods/registry.js";
 import { type DesignSummary, joinSummaries } from "../methods/summary.js";
 import type { MonitorContent } from "../monitor/file.js";
 import { type Settings, storedOptions } from "./settings.js";
 
 /** An estimator with the faults that it estimates. `units` and `calibration` default to ones. */
-export type NamedEstimator = EstimatorPart<EstimatorGains> & {
+export type NamedEstimator = DesignedEstimator<EstimatorGains> & {
   faults: string[];
   units?: number[];
   calibration?: number[];
 };
 
 /** What a route from data or a plant produces. */
-export interface Parts extends Pick<MonitorContent, "scaling" | "range" | "training"> {
+export interface DesignedStages extends Pick<MonitorContent, "scaling" | "range" | "training"> {
   /** What was learnt before the detector and the estimator were designed. */
   summary?: DesignSummary;
-  detector?: DetectorPart<DetectorGains>;
+  detector?: DesignedDetector<DetectorGains>;
   estimator?: NamedEstimator;
 }
 
-export type Design = Parts & Pick<MonitorContent, "inputs" | "outputs" | "sampleTime">;
+export type Design = DesignedStages & Pick<MonitorContent, "inputs" | "outputs" | "sampleTime">;
 
 function channelFacts({ inputs, outputs, sampleTime }: Design): DesignSummary["facts"] {
   const describe = (names: string[]): string => (names.length > 0 ? listed(names) : "none");

@@ -3,20 +3,20 @@ import { LIMITS } from "../core/limits.js";
 import { brief, counted, percent } from "../core/text.js";
 import type { VarxModel } from "../identify/varx-model.js";
 import type { HealthyData } from "../methods/channels.js";
-import type { DetectorPart } from "../methods/designed.js";
+import type { DesignedDetector } from "../methods/designed.js";
 import { designBmpmFromData } from "../methods/parity/bmpm/from-varx.js";
 import type { DetectorGains } from "../methods/registry.js";
 import { designVarxDetector } from "../methods/varx/design.js";
 import type { Settings } from "./settings.js";
 
 /** Robust when there are inputs, which may move freely; without any, leaving the healthy range is itself evidence. */
-export function isRobust({ detector, textbook }: Settings, inputs: number): boolean {
+export function wantsRobustTest({ detector, textbook }: Settings, inputs: number): boolean {
   return detector === "varx" || (detector === "auto" && (inputs > 0 || textbook));
 }
 
-function varxPart(model: VarxModel, settings: Settings, window: number): DetectorPart<DetectorGains> {
+function varxPart(model: VarxModel, settings: Settings, window: number): DesignedDetector<DetectorGains> {
   const { falseAlarmRate, textbook } = settings;
-  const robust = isRobust(settings, model.inputs);
+  const robust = wantsRobustTest(settings, model.inputs);
   const { gains, threshold } = designVarxDetector(model, { window, falseAlarmRate, robust, eachOutput: !textbook });
   const detector = robust ? "varx" : "varx-nominal";
   const degreesOfFreedom = window * model.outputs;
@@ -41,7 +41,7 @@ export function detectorFor(
   settings: Settings,
   window: number,
   scales?: readonly number[],
-): (model: VarxModel) => Promise<DetectorPart<DetectorGains>> {
+): (model: VarxModel) => Promise<DesignedDetector<DetectorGains>> {
   const { detector } = settings;
   if (detector === "bmpm-scalar" || detector === "bmpm-vector") {
     return (model) => designBmpmFromData(model, data.names, settings, scales);

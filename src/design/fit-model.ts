@@ -1,22 +1,22 @@
 /** From healthy records to a regularised model, and to the folds on which everything else is calibrated. */
 import { InputError } from "../core/errors.js";
 import {
-  type ChannelSurvey,
+  type ChannelStatistics,
+  channelStatistics,
   isConstant,
-  mergeSurveys,
+  mergeStatistics,
   noiseFloorOf,
   scalingOf,
-  surveyChannels,
 } from "../identify/channel-statistics.js";
 import { DRIFT_ORDER, driftDirections } from "../identify/drift.js";
 import { equationCount, type Fold, makeFolds, mergeFolds, totalMoments, truncateFolds } from "../identify/folds.js";
 import { combineMoments, type Moments, type Run, rescaleMoments, type Scaling } from "../identify/moments.js";
 import { chooseOrder, highestOrder, usableRidges } from "../identify/order.js";
 import { type Regularisation, restingOffset } from "../identify/regularised.js";
-import { type Earlier, earlierDrift, earlierMoments } from "../identify/stored-training.js";
+import { earlierDrift, earlierMoments, type StoredTraining } from "../identify/stored-training.js";
 import { regressorCount, type VarxShape } from "../identify/varx-model.js";
 import { type HealthyData, type LocatedRun, unbrokenRuns } from "../methods/channels.js";
-import { isRobust } from "./choose-detector.js";
+import { wantsRobustTest } from "./choose-detector.js";
 import { inputWarnings, patchyChannel, requireEnough } from "./data-checks.js";
 import type { Settings } from "./settings.js";
 
@@ -25,12 +25,12 @@ const [FOLDS, COARSE_FOLDS] = [10, 5];
 /** A model with more regressors than this makes do with the coarse folds, to save memory. */
 const MANY_REGRESSORS = 1500;
 
-export interface Learning {
+export interface FittedModel {
   data: HealthyData;
   runs: Run[];
   /** Where each run begins, for messages. */
   places: LocatedRun[];
-  surveys: ChannelSurvey[];
+  surveys: ChannelStatistics[];
   scaling: Scaling;
   shape: VarxShape;
   regularisation: Regularisation;
@@ -38,11 +38,11 @@ export interface Learning {
   folds: Fold[];
   /** Of those and of all that the monitor learnt before. */
   moments: Moments;
-  earlier?: Earlier;
+  earlier?: StoredTraining;
   warnings: string[];
 }
 
-function checkedScaling(surveys: readonly ChannelSurvey[], { names, source }: HealthyData): Scaling {
+function checkedScaling(surveys: readonly ChannelStatistics[], { names, source }: HealthyData): Scaling {
   const scaling = scalingOf(surveys);
   const lost = scaling.scale.findIndex((scale) => !(scale > 0 && scale < Infinity));
   if (lost < 0) return scaling;
@@ -51,7 +51,7 @@ function checkedScaling(surveys: readonly ChannelSurvey[], { names, source }: He
   );
 }
 
-function withEarlier(folds: readonly Fold[], scaling: Scaling, earlier?: Earlier): Moments {
+function withEarlier(folds: readonly Fold[], scaling: Scaling, earlier?: StoredTraining): Moments {
   return earlier ? combineMoments(totalMoments(folds), earlierMoments(earlier, scaling)) : totalMoments(folds);
 }
 
@@ -77,7 +77,7 @@ function driftOf(folds: readonly Fold[]): number[][] {
 }
 
 /** `earlier` is what a monitor kept of its data; its order, ridge and drift are then kept too. */
-export async function learn(data: HealthyData, settings: Settings, earlier?: Earlier): Promise<Learning> {
+export async function fitModel(data: HealthyData, settings: Settings, earlier?: StoredTraining): Promise<FittedModel> {
   const places = data.records.flatMap(unbrokenRuns);
   const runs = places.map((place) => place.run);
   const [inputs, outputs] = [data.inputs.length, data.outputs.length];
@@ -91,15 +91,15 @@ export async function learn(data: HealthyData, settings: Settings, earlier?: Ear
   };
   requireEnough(data, runs, widest, earlier?.count ?? 0);
 
-  const surveys = surveyChannels(runs).map((survey, i) =>
-    earlier ? mergeSurveys(earlier.surveys[i], survey) : survey,
+  const surveys = channelStatistics(runs).map((survey, i) =>
+    earlier ? mergeStatistics(earlier.surveys[i], survey) : survey,
   );
   const standard = checkedScaling(surveys, data);
   const foldCount = regressorCount(widest) > MANY_REGRESSORS ? COARSE_FOLDS : FOLDS;
   const centred = await makeFolds(runs, widest.past, standard, foldCount, settings);
   const all = withEarlier(centred, standard, earlier);
   // With inputs, a drifting output may be explained by them; the robust test already allows for levels it has not seen.
-  const mayDrift = inputs === 0 && !isRobust(settings, inputs);
+  const mayDrift = inputs === 0 && !wantsRobustTest(settings, inputs);
   const base: Regularisation = {
     ridge: usableRidges(all.count)[0],
     constant: surveys.flatMap((survey, i) => (isConstant(survey) ? [i] : [])),

@@ -1,20 +1,20 @@
 /** The default route from healthy data: scaled, regularised and calibrated. */
 import { brief, counted, listed } from "../core/text.js";
 import { channelRemarks, healthyRange } from "../identify/channel-statistics.js";
-import type { Earlier, Training } from "../identify/stored-training.js";
+import type { StoredTraining, Training } from "../identify/stored-training.js";
 import type { HealthyData } from "../methods/channels.js";
 import type { DesignSummary } from "../methods/summary.js";
-import type { Parts } from "./assemble.js";
+import type { DesignedStages } from "./assemble.js";
 import { designCalibratedEstimator } from "./calibrate/error-bars.js";
 import { designCalibratedDetector } from "./calibrate/threshold.js";
-import { type Learning, learn } from "./fit-model.js";
+import { type FittedModel, fitModel } from "./fit-model.js";
 import type { Settings } from "./settings.js";
 
 /** A channel belongs to a drift direction if it carries more than this share of it. */
 const DRIFT_SHARE = 0.2;
 
 function describe(
-  { data, runs, surveys, shape, regularisation, moments, earlier, warnings }: Learning,
+  { data, runs, surveys, shape, regularisation, moments, earlier, warnings }: FittedModel,
   settings: Settings,
 ): DesignSummary {
   const { names } = data;
@@ -44,11 +44,15 @@ function describe(
   };
 }
 
-export async function designFromData(data: HealthyData, settings: Settings, earlier?: Earlier): Promise<Parts> {
-  const learning = await learn(data, settings, earlier);
-  const { surveys, scaling, shape, regularisation, moments } = learning;
-  const detector = settings.detector === "none" ? undefined : await designCalibratedDetector(learning, settings);
-  const estimator = data.faults.length === 0 ? undefined : await designCalibratedEstimator(learning, settings);
+export async function designFromData(
+  data: HealthyData,
+  settings: Settings,
+  earlier?: StoredTraining,
+): Promise<DesignedStages> {
+  const fitted = await fitModel(data, settings, earlier);
+  const { surveys, scaling, shape, regularisation, moments } = fitted;
+  const detector = settings.detector === "none" ? undefined : await designCalibratedDetector(fitted, settings);
+  const estimator = data.faults.length === 0 ? undefined : await designCalibratedEstimator(fitted, settings);
   const training: Training = {
     surveys,
     past: shape.past,
@@ -62,7 +66,7 @@ export async function designFromData(data: HealthyData, settings: Settings, earl
     errorBarFactors: estimator?.calibration ?? [],
   };
   return {
-    summary: describe(learning, settings),
+    summary: describe(fitted, settings),
     scaling,
     range: healthyRange(surveys, scaling, moments),
     detector,

@@ -1,7 +1,7 @@
 import { validated } from "../core/schema.js";
 import { counted, listed } from "../core/text.js";
 import { checkedMatrix, type MatrixLike } from "../linalg/matrix.js";
-import { createObserverEstimator, observerGainsSchema } from "../methods/observer.js";
+import { createObserverEstimator, observerGainsSchema } from "../methods/observer/stage.js";
 import { type Monitor, monitorOf } from "../monitor/monitor.js";
 import { assemble } from "./assemble.js";
 import { settingsFrom } from "./settings.js";

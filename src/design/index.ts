@@ -11,7 +11,7 @@ import { type Monitor, monitorOf } from "../monitor/monitor.js";
 import type { RecordLike } from "../records/arrays.js";
 import { pickChannels } from "../records/select.js";
 import { faultNames, type Plant, type PlantDescription, plantFrom, withFaults } from "../systems/plant.js";
-import { assemble, type NamedEstimator, type Parts } from "./assemble.js";
+import { assemble, type DesignedStages, type NamedEstimator } from "./assemble.js";
 import { designFromData } from "./from-data.js";
 import { type DesignOptions, estimatorOf, refuseIdleOptions, type Settings, settingsFrom } from "./settings.js";
 import { designTextbook } from "./textbook.js";
@@ -19,7 +19,7 @@ import { designTextbook } from "./textbook.js";
 /** One record of healthy operation, or several. */
 export type HealthyRecords = RecordLike | readonly RecordLike[];
 
-async function partsFromData(data: HealthyData, settings: Settings): Promise<Parts> {
+async function stagesFromData(data: HealthyData, settings: Settings): Promise<DesignedStages> {
   if (settings.detector !== "subspace") return (settings.textbook ? designTextbook : designFromData)(data, settings);
   return { detector: await designVibrationDetector(data.records, settings) };
 }
@@ -29,7 +29,7 @@ export async function designMonitor(healthy: HealthyRecords, options: DesignOpti
   const settings = settingsFrom(options);
   refuseIdleOptions(settings, "records");
   const data = assignChannels(recordsFrom(healthy), settings);
-  return monitorOf(assemble({ ...data, ...(await partsFromData(data, settings)) }, settings));
+  return monitorOf(assemble({ ...data, ...(await stagesFromData(data, settings)) }, settings));
 }
 
 async function plantEstimator(plant: Plant, settings: Settings): Promise<NamedEstimator | undefined> {

@@ -5,7 +5,7 @@ import { highestOrder } from "../identify/order.js";
 import { plainVarx } from "../identify/varx.js";
 import type { VarxModel } from "../identify/varx-model.js";
 import { type HealthyData, unbrokenRuns } from "../methods/channels.js";
-import type { Parts } from "./assemble.js";
+import type { DesignedStages } from "./assemble.js";
 import { designEstimator } from "./calibrate/error-bars.js";
 import { detectorFor } from "./choose-detector.js";
 import type { Settings } from "./settings.js";
@@ -25,7 +25,7 @@ export function textbookModel(data: HealthyData, settings: Settings): Promise<Va
   return plainVarx(runs, shape, data.names, data.source, settings);
 }
 
-export async function designTextbook(data: HealthyData, settings: Settings): Promise<Parts> {
+export async function designTextbook(data: HealthyData, settings: Settings): Promise<DesignedStages> {
   const model = await textbookModel(data, settings);
   const facts = [
     { label: "Healthy data", text: counted(model.samples, "equation") },

@@ -7,7 +7,7 @@ import { horizonCurves } from "../methods/horizon/design.js";
 import { plantCurves } from "../methods/parity/design.js";
 import { type Plant, type PlantDescription, plantFrom } from "../systems/plant.js";
 import { rocFromData } from "./calibrate/roc.js";
-import { learn } from "./fit-model.js";
+import { fitModel } from "./fit-model.js";
 import type { HealthyRecords } from "./index.js";
 import { type DesignOptions, refuseIdleOptions, settingsFrom } from "./settings.js";
 import { textbookModel } from "./textbook.js";
@@ -29,15 +29,15 @@ export async function tradeOffs(healthy: HealthyRecords, options: DesignOptions 
     const runs = data.records.flatMap(unbrokenRuns).map(({ run }) => run);
     return horizonCurves(await textbookModel(data, settings), data.faults, runs, settings);
   }
-  const learning = await learn(data, settings);
+  const fitted = await fitModel(data, settings);
   if (data.faults.length === 0) {
-    const curves = await rocFromData(learning, settings);
+    const curves = await rocFromData(fitted, settings);
     if (curves.length > 0) return curves;
     throw new InputError(
       `${data.source} is too short to hold out a whole window. Use a longer record or a shorter --window.`,
     );
   }
-  const { moments, shape, regularisation, runs, scaling } = learning;
+  const { moments, shape, regularisation, runs, scaling } = fitted;
   const scaled = runs.map((run) =>
     run.map((column, i) => column.map((x) => (x - scaling.offset[i]) / scaling.scale[i])),
   );

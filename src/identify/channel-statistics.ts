@@ -5,7 +5,7 @@ import { designRange, type Range } from "./healthy-range.js";
 import type { Moments, Run, Scaling } from "./moments.js";
 
 /** Sums that describe a channel in the user's units. They merge across records. */
-export const channelSurveySchema = z.object({
+export const channelStatisticsSchema = z.object({
   count: z.number().positive(),
   mean: z.number(),
   /** Σ (x − mean)² */
@@ -19,7 +19,7 @@ export const channelSurveySchema = z.object({
   smallestChange: z.number().min(0),
 });
 
-export type ChannelSurvey = z.infer<typeof channelSurveySchema>;
+export type ChannelStatistics = z.infer<typeof channelStatisticsSchema>;
 
 /** A channel that moved by less than this share of its value moved by rounding alone. */
 const ROUNDING = 1e-15;
@@ -37,7 +37,7 @@ const FEW_LEVELS = 32;
 /** Channels whose correlation is within this of ±1 are copies. */
 const COPY_TOLERANCE = 1e-8;
 
-function surveyOf(values: Float64Array): ChannelSurvey {
+function statisticsOf(values: Float64Array): ChannelStatistics {
   const first = values[0];
   let [sum, spread, least, most, changes, changeSquares, smallest] = [0, 0, first, first, 0, 0, Infinity];
   for (let t = 1; t < values.length; t++) {
@@ -66,7 +66,7 @@ function surveyOf(values: Float64Array): ChannelSurvey {
   };
 }
 
-export function mergeSurveys(a: ChannelSurvey, b: ChannelSurvey): ChannelSurvey {
+export function mergeStatistics(a: ChannelStatistics, b: ChannelStatistics): ChannelStatistics {
   const [count, gap] = [a.count + b.count, b.mean - a.mean];
   return {
     count,
@@ -80,54 +80,58 @@ export function mergeSurveys(a: ChannelSurvey, b: ChannelSurvey): ChannelSurvey 
   };
 }
 
-export function surveyChannels(runs: readonly Run[]): ChannelSurvey[] {
-  return runs[0].map((_, channel) => runs.map((run) => surveyOf(run[channel])).reduce(mergeSurveys));
+export function channelStatistics(runs: readonly Run[]): ChannelStatistics[] {
+  return runs[0].map((_, channel) => runs.map((run) => statisticsOf(run[channel])).reduce(mergeStatistics));
 }
 
-export function isConstant({ least, most, mean }: ChannelSurvey): boolean {
+export function isConstant({ least, most, mean }: ChannelStatistics): boolean {
   return most - least <= 4 * ROUNDING * Math.abs(mean);
 }
 
-function isHeld(survey: ChannelSurvey): boolean {
-  return !isConstant(survey) && survey.changes > 0 && survey.changes <= HELD_SHARE * survey.count;
+function isHeld(sums: ChannelStatistics): boolean {
+  return !isConstant(sums) && sums.changes > 0 && sums.changes <= HELD_SHARE * sums.count;
 }
 
-function scaleOf(survey: ChannelSurvey): number {
-  if (isConstant(survey)) return CONSTANT_SCALE * (Math.abs(survey.mean) || 1e-3);
-  return Math.sqrt(survey.spread / survey.count);
+function scaleOf(sums: ChannelStatistics): number {
+  if (isConstant(sums)) return CONSTANT_SCALE * (Math.abs(sums.mean) || 1e-3);
+  return Math.sqrt(sums.spread / sums.count);
 }
 
 /** Zero mean and unit variance. */
-export function scalingOf(surveys: readonly ChannelSurvey[]): Scaling {
-  return { offset: surveys.map((survey) => survey.mean), scale: surveys.map(scaleOf) };
+export function scalingOf(surveys: readonly ChannelStatistics[]): Scaling {
+  return { offset: surveys.map((sums) => sums.mean), scale: surveys.map(scaleOf) };
 }
 
 /** The least innovation variance of an output, in scaled units. */
-export function noiseFloorOf(survey: ChannelSurvey): number {
-  if (isConstant(survey)) return 1;
-  const isRare = survey.changes > 0 && survey.changes <= RARE_SHARE * survey.count;
-  return isRare ? (RARE_FLOOR * survey.changeSquares) / survey.changes / scaleOf(survey) ** 2 : 0;
+export function noiseFloorOf(sums: ChannelStatistics): number {
+  if (isConstant(sums)) return 1;
+  const isRare = sums.changes > 0 && sums.changes <= RARE_SHARE * sums.count;
+  return isRare ? (RARE_FLOOR * sums.changeSquares) / sums.changes / scaleOf(sums) ** 2 : 0;
 }
 
 /** The range of the surveyed data, in the units of `scaling`, which are also those of `moments`. */
-export function healthyRange(surveys: readonly ChannelSurvey[], { offset, scale }: Scaling, moments: Moments): Range {
-  const spans = surveys.map((survey, i) => ({
-    least: (survey.least - offset[i]) / scale[i],
-    most: (survey.most - offset[i]) / scale[i],
-    resolution: isConstant(survey) ? scaleOf(survey) / scale[i] : 0,
+export function healthyRange(
+  surveys: readonly ChannelStatistics[],
+  { offset, scale }: Scaling,
+  moments: Moments,
+): Range {
+  const spans = surveys.map((sums, i) => ({
+    least: (sums.least - offset[i]) / scale[i],
+    most: (sums.most - offset[i]) / scale[i],
+    resolution: isConstant(sums) ? scaleOf(sums) / scale[i] : 0,
   }));
   return designRange(moments, spans);
 }
 
-function remarkOn(survey: ChannelSurvey, isInput: boolean): string | undefined {
-  if (isConstant(survey)) {
-    return `is constant at ${brief(survey.mean, 8)}: any move ${isInput ? "is flagged as out of range" : "raises an alarm"}`;
+function remarkOn(sums: ChannelStatistics, isInput: boolean): string | undefined {
+  if (isConstant(sums)) {
+    return `is constant at ${brief(sums.mean, 8)}: any move ${isInput ? "is flagged as out of range" : "raises an alarm"}`;
   }
-  const levels = Math.round((survey.most - survey.least) / survey.smallestChange) + 1;
+  const levels = Math.round((sums.most - sums.least) / sums.smallestChange) + 1;
   const traits = [
-    ...(levels <= FEW_LEVELS ? [`quantised to ${levels} levels, ${brief(survey.smallestChange)} apart`] : []),
-    ...(isHeld(survey) && !isInput
-      ? [`held or slowly sampled: it changes every ${brief(survey.count / survey.changes, 2)} samples`]
+    ...(levels <= FEW_LEVELS ? [`quantised to ${levels} levels, ${brief(sums.smallestChange)} apart`] : []),
+    ...(isHeld(sums) && !isInput
+      ? [`held or slowly sampled: it changes every ${brief(sums.count / sums.changes, 2)} samples`]
       : []),
   ];
   return traits.length > 0 ? `is ${traits.join(" and ")}` : undefined;
@@ -135,20 +139,20 @@ function remarkOn(survey: ChannelSurvey, isInput: boolean): string | undefined {
 
 /** A sentence on each channel that is constant, a copy of another, quantised or slowly sampled. */
 export function channelRemarks(
-  surveys: readonly ChannelSurvey[],
+  surveys: readonly ChannelStatistics[],
   moments: Moments,
   names: readonly string[],
   inputs: number,
 ): string[] {
   const product = (i: number, j: number): number => moments.products.get(i, j);
-  return surveys.flatMap((survey, i) => {
+  return surveys.flatMap((sums, i) => {
     const original = surveys.findIndex((other, j) => {
-      if (j >= i || isConstant(survey) || isConstant(other)) return false;
+      if (j >= i || isConstant(sums) || isConstant(other)) return false;
       return product(i, j) ** 2 > (1 - COPY_TOLERANCE) * product(i, i) * product(j, j);
     });
     const remark =
       original < 0
-        ? remarkOn(survey, i < inputs)
+        ? remarkOn(sums, i < inputs)
         : `duplicates "${names[original]}": a difference between them ${i < inputs ? "is flagged as out of range" : "raises an alarm"}`;
     return remark ? [`"${names[i]}" ${remark}`] : [];
   });

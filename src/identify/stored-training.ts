@@ -3,12 +3,12 @@ import { z } from "zod";
 import { LIMITS } from "../core/limits.js";
 import { matrixSchema, positiveNumber, vectorSchema, wholeNumber } from "../core/schema.js";
 import { checkedMatrix } from "../linalg/matrix.js";
-import { channelSurveySchema } from "./channel-statistics.js";
+import { channelStatisticsSchema } from "./channel-statistics.js";
 import { type Moments, rescaleMoments, type Scaling } from "./moments.js";
 
 /** All but the surveys are in the monitor's scaled units. */
 export const trainingSchema = z.object({
-  surveys: z.array(channelSurveySchema),
+  surveys: z.array(channelStatisticsSchema),
   past: wholeNumber(0, LIMITS.past),
   ridge: positiveNumber(),
   drift: matrixSchema,
@@ -25,17 +25,17 @@ export const trainingSchema = z.object({
 export type Training = z.infer<typeof trainingSchema>;
 
 /** A monitor's training, with the scaling that it was stored in. */
-export type Earlier = Training & { scaling: Scaling };
+export type StoredTraining = Training & { scaling: Scaling };
 
 /** The change from the units that `training` was stored in to those of `scaling`. */
-function changeOfUnits({ scaling: old }: Earlier, scaling: Scaling): Scaling {
+function changeOfUnits({ scaling: old }: StoredTraining, scaling: Scaling): Scaling {
   return {
     offset: scaling.offset.map((offset, i) => (offset - old.offset[i]) / old.scale[i]),
     scale: scaling.scale.map((scale, i) => scale / old.scale[i]),
   };
 }
 
-export function earlierMoments(training: Earlier, scaling: Scaling): Moments {
+export function earlierMoments(training: StoredTraining, scaling: Scaling): Moments {
   const { past, count, sums, surveys } = training;
   const size = (past + 1) * surveys.length;
   checkedMatrix([sums], "The monitor's training sums", 1, size);
@@ -43,7 +43,7 @@ export function earlierMoments(training: Earlier, scaling: Scaling): Moments {
   return rescaleMoments({ channels: surveys.length, past, count, sums, products }, changeOfUnits(training, scaling));
 }
 
-export function earlierDrift(training: Earlier, scaling: Scaling): number[][] {
+export function earlierDrift(training: StoredTraining, scaling: Scaling): number[][] {
   const { scale } = changeOfUnits(training, scaling);
   return training.drift.map((direction) => {
     const changed = scale.map((factor, i) => direction[i] / factor);

@@ -6,8 +6,13 @@ import { type RecordLike, recordFrom } from "../records/arrays.js";
 import { isUnnamed } from "../records/names.js";
 import type { SignalRecord } from "../records/record.js";
 import { pickChannels, selectChannels } from "../records/select.js";
-import type { ChannelFault } from "./horizon/design.js";
 import type { CommonSettings } from "./options.js";
+
+/** A sensor or actuator fault: `channel` is its place in a sample [inputs, outputs]. */
+export interface ChannelFault {
+  name: string;
+  channel: number;
+}
 
 /** Healthy records cut down to a monitor's channels: inputs, then outputs. */
 export interface HealthyData {

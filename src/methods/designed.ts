@@ -1,7 +1,7 @@
 import type { DesignSummary } from "./summary.js";
 
 /** A designed detector: its gains as plain JSON, tagged by `kind`, and the level at which its statistic alarms. */
-export interface DetectorPart<Gains> {
+export interface DesignedDetector<Gains> {
   gains: Gains;
   threshold: number;
   /** Samples per decision; 1 if absent. */
@@ -10,7 +10,7 @@ export interface DetectorPart<Gains> {
 }
 
 /** A designed estimator: its gains as plain JSON, tagged by `kind`. */
-export interface EstimatorPart<Gains> {
+export interface DesignedEstimator<Gains> {
   gains: Gains;
   /** Row k holds the estimate of the fault at k − delay. */
   delay: number;

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import type { Detector, Estimator } from "../core/stage.js";
 import { createHorizonEstimator, horizonGainsSchema } from "./horizon/stage.js";
-import { createObserverEstimator, observerGainsSchema } from "./observer.js";
+import { createObserverEstimator, observerGainsSchema } from "./observer/stage.js";
 import { createWindowDetector, windowGainsSchema } from "./parity/stage.js";
 import { createSubspaceDetector, subspaceGainsSchema } from "./subspace/stage.js";
 import { TrackingEstimator, trackingGainsSchema } from "./tracking/stage.js";

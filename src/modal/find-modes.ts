@@ -15,13 +15,13 @@ export interface Recording extends Scaling {
 }
 
 /** The band is in cycles per raw sample. */
-export interface SurveyRules extends Omit<SelectionRules, "band"> {
+export interface ModeSearchOptions extends Omit<SelectionRules, "band"> {
   band?: readonly [number, number];
   decimation?: number;
   lags?: number;
 }
 
-export interface Survey extends Selection {
+export interface FoundModes extends Selection {
   conditioning: Conditioning;
   spectrum: Spectrum;
 }
@@ -105,7 +105,7 @@ export async function covariancesOf(
   return stream.take();
 }
 
-function leastLags({ scale, source }: Recording, { lags, order = 0 }: SurveyRules): number {
+function leastLags({ scale, source }: Recording, { lags, order = 0 }: ModeSearchOptions): number {
   const r = scale.length;
   const least = lags ?? lagsNeeded(r, order);
   if (least * r > ROWS.most) {
@@ -121,7 +121,7 @@ function leastLags({ scale, source }: Recording, { lags, order = 0 }: SurveyRule
 }
 
 /** Enough lags for many modes and for half a period of the slowest, as far as the record's length allows. */
-function chooseLags(recording: Recording, rules: SurveyRules, decimation: number, slowest: number): number {
+function chooseLags(recording: Recording, rules: ModeSearchOptions, decimation: number, slowest: number): number {
   const r = recording.scale.length;
   const least = leastLags(recording, rules);
   if (!supports(recording, least, decimation)) {
@@ -146,7 +146,7 @@ function chooseLags(recording: Recording, rules: SurveyRules, decimation: number
  * The covariances with all, a half or a quarter of their lags, whichever shows the most states. Noise grows with the
  * lags, while a well-damped mode has nothing more to show once it has died away.
  */
-function clearest(covariances: Covariances): Covariances {
+function chooseClearestLags(covariances: Covariances): Covariances {
   const statesIn = (candidate: Covariances): number => {
     const hankel = weightedHankel(candidate, "cva");
     return significantOrder(hankel, noiseCorrelation(hankel));
@@ -165,7 +165,11 @@ function clearest(covariances: Covariances): Covariances {
  * Finds the modes. A record that is sampled far faster than it vibrates is decimated, so that the lags span more
  * time. The spectrum proposes by how much; a first search at the full rate makes sure that no mode is cut off.
  */
-export async function survey(recording: Recording, rules: SurveyRules, control?: Control): Promise<Survey> {
+export async function findModes(
+  recording: Recording,
+  rules: ModeSearchOptions,
+  control?: Control,
+): Promise<FoundModes> {
   const { runs, offset, scale } = recording;
   const [low, high] = rules.band ?? [0, 0.5];
   chooseLags(recording, rules, rules.decimation ?? 1, 1);
@@ -173,12 +177,16 @@ export async function survey(recording: Recording, rules: SurveyRules, control?:
   const spectrum = averageSpectrum(runs, recording);
   const peaks = peaksOf(spectrum).filter((peak) => peak >= low && peak <= high);
 
-  const search = async (decimation: number, found: readonly number[]): Promise<Survey> => {
+  const search = async (decimation: number, found: readonly number[]): Promise<FoundModes> => {
     const lags = chooseLags(recording, rules, decimation, Math.min(1, ...found));
     const covariances = await covariancesOf(recording, { decimation, lags }, control);
     const band = [low * decimation, Math.min(high * decimation, decimation > 1 ? PASSBAND : 0.5)] as const;
     const free = rules.lags === undefined && rules.order === undefined;
-    const selection = await selectModes(free ? clearest(covariances) : covariances, { ...rules, band }, control);
+    const selection = await selectModes(
+      free ? chooseClearestLags(covariances) : covariances,
+      { ...rules, band },
+      control,
+    );
     return { ...selection, spectrum, conditioning: { offset, scale, decimation } };
   };
   const fitting = (found: readonly number[]): number => {

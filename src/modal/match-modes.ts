@@ -9,7 +9,7 @@ import { MOST_MISFIT } from "./select-modes.js";
 import { noiseCorrelation, realisations, significantOrder, subspaceOf, weightedHankel } from "./subspace.js";
 
 /** A mode in one block of data. */
-export interface Sighting {
+export interface ModeMatch {
   pole: Pole;
   /** Its canonical correlation with the past. */
   correlation: number;
@@ -46,7 +46,7 @@ function twins(a: Pole, b: Pole): boolean {
 }
 
 /** For each known pole one of `fits`, or none. The closest pairs are made first, and no fit is used twice. */
-function assigned(known: readonly Pole[], fits: readonly Fit[], farthest: number): (Fit | undefined)[] {
+function assignFits(known: readonly Pole[], fits: readonly Fit[], farthest: number): (Fit | undefined)[] {
   const pairs = fits
     .flatMap((fit) => known.map((pole, mode) => ({ mode, fit, gap: distance(pole, fit.pole) })))
     .filter(({ mode, fit, gap }) => gap <= farthest || Math.abs(shiftOf(known[mode], fit.pole)) <= IN_PLACE);
@@ -57,14 +57,14 @@ function assigned(known: readonly Pole[], fits: readonly Fit[], farthest: number
   return claimed;
 }
 
-/** As `assigned`, once the change that the modes share is taken out. If all are far off, the nearest will do. */
-function paired(known: readonly Pole[], fits: readonly Fit[]): (Fit | undefined)[] {
-  const first = assigned(known, fits, FARTHEST);
+/** As `assignFits`, once the change that the modes share is taken out. If all are far off, the nearest will do. */
+function pairModes(known: readonly Pole[], fits: readonly Fit[]): (Fit | undefined)[] {
+  const first = assignFits(known, fits, FARTHEST);
   const shifts = first.flatMap((fit, mode) => (fit ? [shiftOf(known[mode], fit.pole)] : []));
-  if (shifts.length === 0) return assigned(known, fits, Infinity);
+  if (shifts.length === 0) return assignFits(known, fits, Infinity);
   const shift = median(shifts);
   if (shifts.length < 3 || Math.abs(shift) < LEAST_SHIFT) return first;
-  return assigned(
+  return assignFits(
     known.map((pole) => ({ ...pole, omega: pole.omega * Math.exp(shift) })),
     fits,
     FARTHEST,
@@ -76,11 +76,11 @@ function paired(known: readonly Pole[], fits: readonly Fit[]): (Fit | undefined)
  * The subspace holds whatever stands out from this block's noise, so modes and tones that the healthy record never
  * showed are taken out with the rest. A search starts from each known pole; if one fails, from the block's own poles.
  */
-export function sightModes(
+export function matchModes(
   covariances: Covariances,
   watched: readonly KnownMode[],
   others: readonly Pole[],
-): (Sighting | undefined)[] {
+): (ModeMatch | undefined)[] {
   const none = watched.map(() => undefined);
   const power = Math.min(covariances.past.trace(), covariances.future.trace());
   if (!(power > 0 && power < Infinity)) return none;
@@ -97,10 +97,10 @@ export function sightModes(
 
   const known = [...watched, ...others];
   const near = known.flatMap(search);
-  let claimed = paired(known, near);
+  let claimed = pairModes(known, near);
   if (watched.some((_, mode) => !claimed[mode])) {
     const own = polesOf(realisations(hankel, [order])[0]).filter((pole) => Math.abs(pole.damping) < MOST_DAMPING);
-    claimed = paired(known, [...near, ...own.flatMap(search)]);
+    claimed = pairModes(known, [...near, ...own.flatMap(search)]);
   }
 
   return watched.map((mode, i) => {

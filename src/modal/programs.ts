@@ -41,7 +41,7 @@ function orthonormalRows(A: Matrix): Matrix {
 }
 
 /** The X that minimises g(residual). */
-function fitted(
+function solveFit(
   task: string,
   X: Expression,
   residual: Expression,
@@ -63,7 +63,7 @@ function fitted(
 function fitRows(Vt: Matrix, N: Matrix, criterion: Criterion, solver: Solver): Matrix {
   if (criterion === "frobenius" || N.rows <= WORST_ROWS) {
     const B = variable(N.rows, Vt.rows);
-    return fitted("subspace fit", B, matmul(B, Vt).minus(N), [], criterion, solver);
+    return solveFit("subspace fit", B, matmul(B, Vt).minus(N), [], criterion, solver);
   }
   const B = fitRows(Vt, N, "frobenius", solver);
   const { U } = svd(multiply(B, Vt).sub(N));
@@ -139,7 +139,7 @@ export function fitTransition(
   const [a, b] = [0, 1].map((part) => diagonalMatrix(matmul(spread, poles.slice(0, part, firsts.length, 1))));
   const F = matmul(T, a.plus(matmul(b, turn)), pseudoInverse(T));
   const bounds = firsts.map((_, k) => norm2(poles.slice(k, 0, 1, 2)).atMost(STABLE_RADIUS));
-  return fitted("stable shift-invariance fit", F, matmul(upper, F).minus(lower), bounds, criterion, solver);
+  return solveFit("stable shift-invariance fit", F, matmul(upper, F).minus(lower), bounds, criterion, solver);
 }
 
 /** A model of the given order with every fit solved as a cone program. */

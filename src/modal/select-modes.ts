@@ -58,7 +58,7 @@ function diagramOrders({ covariances, weighting }: WeightedHankel, needed: numbe
  * The columns whose pole also lies in the subspace that stands out from noise, and is well determined there.
  * A column alone proves little: poles that fit one record's noise are often stable too.
  */
-function confirmed({ columns, canonical, significant: order, noise }: Evidence): (Column & { fit: Fit })[] {
+function confirmColumns({ columns, canonical, significant: order, noise }: SelectionInputs): (Column & { fit: Fit })[] {
   const subspace = subspaceOf(canonical, order);
   const kept: (Column & { fit: Fit })[] = [];
   for (const column of order < 2 ? [] : columns.toSorted((a, b) => b.members.length - a.members.length)) {
@@ -73,7 +73,7 @@ function confirmed({ columns, canonical, significant: order, noise }: Evidence):
 }
 
 /** The pole refined in the subspace, unless that leads away from it. */
-function polished(hankel: WeightedHankel, order: number, poles: readonly Pole[]): Pole[] {
+function refinePoles(hankel: WeightedHankel, order: number, poles: readonly Pole[]): Pole[] {
   const subspace = subspaceOf(hankel, order);
   const fits = poles.map((pole) => refined(subspace, pole)?.pole);
   return poles.map((pole, i) => {
@@ -84,7 +84,7 @@ function polished(hankel: WeightedHankel, order: number, poles: readonly Pole[])
 }
 
 /** The evidence that both ways of choosing modes draw on. */
-interface Evidence {
+interface SelectionInputs {
   hankel: WeightedHankel;
   /** The same covariances under the CVA weights, with the correlation that noise reaches and the order above it. */
   canonical: WeightedHankel;
@@ -95,22 +95,22 @@ interface Evidence {
 
 type Choice = Pick<Selection, "order" | "modes">;
 
-function automaticChoice(evidence: Evidence): Choice {
+function automaticChoice(evidence: SelectionInputs): Choice {
   const { hankel, significant } = evidence;
-  const kept = confirmed(evidence);
+  const kept = confirmColumns(evidence);
   const poles = kept.map(({ fit }) => fit.pole);
   const modesOf = (found: Pole[]): Choice["modes"] =>
     found.map((pole, i) => ({ pole, members: kept[i].members, significant: true }));
   if (hankel.weighting === "cva" || kept.length === 0) return { order: significant, modes: modesOf(poles) };
   // An order well inside every column: at its foot a pole has only just stopped moving.
   const order = Math.max(significant, ...kept.map(({ members }) => members[Math.floor(members.length / 3)].order));
-  return { order, modes: modesOf(polished(hankel, order, poles)) };
+  return { order, modes: modesOf(refinePoles(hankel, order, poles)) };
 }
 
-function choiceAt(order: number, evidence: Evidence, admits: (pole: Pole) => boolean): Choice {
+function choiceAt(order: number, evidence: SelectionInputs, admits: (pole: Pole) => boolean): Choice {
   const poles = polesOf(realisations(evidence.hankel, [order])[0]).filter(admits);
-  const kept = confirmed(evidence);
-  const modes = polished(evidence.hankel, order, poles).map((pole, i) => {
+  const kept = confirmColumns(evidence);
+  const modes = refinePoles(evidence.hankel, order, poles).map((pole, i) => {
     const column = columnOf(poles[i], kept);
     return { pole, members: column?.members ?? [], significant: column !== undefined };
   });

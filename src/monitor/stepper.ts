@@ -1,5 +1,5 @@
 import { InputError } from "../core/errors.js";
-import type { Detector, Estimator, Evidence, Suspect } from "../core/stage.js";
+import type { Detector, Estimator, FaultRegression, Suspect } from "../core/stage.js";
 import { RangeCheck } from "../identify/healthy-range.js";
 import { unscaled } from "../identify/moments.js";
 import { checkedMatrix } from "../linalg/matrix.js";
@@ -126,7 +126,7 @@ export class Stepper {
   }
 
   /** The latest window as a regression on faults in the user's units; undefined if the detector offers none. */
-  evidence(): Evidence | undefined {
+  evidence(): FaultRegression | undefined {
     if (!this.detector?.evidence) return undefined;
     if (Number.isNaN(this.statistic)) return { residual: [], candidates: [] };
     const { residual, candidates } = this.detector.evidence();

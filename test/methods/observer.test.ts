@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { InputError } from "../../src/core/errors.js";
-import { createObserverEstimator, observerGainsSchema } from "../../src/methods/observer.js";
+import { createObserverEstimator, observerGainsSchema } from "../../src/methods/observer/stage.js";
 
 const gains = { kind: "observer", A: [[0.5]], B: [[1, 0]], C: [[1]], D: [[0, 10]], sd: [0.3], settling: 2 };
 const create = (changes = {}) => createObserverEstimator(observerGainsSchema.parse({ ...gains, ...changes }), 1, 1, 1);

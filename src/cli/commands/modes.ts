@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { addExamples, addGroup } from "../flags.js";
 import { addRecordFlags } from "../record-flags.js";
-import { SURVEY_FLAGS } from "../vibration-flags.js";
+import { MODE_SEARCH_FLAGS } from "../vibration-flags.js";
 
 export function addModesCommand(program: Command): void {
   const command = program
@@ -15,7 +15,7 @@ export function addModesCommand(program: Command): void {
     ["--outputs <channels>", "the sensors to use (default: all but time)"],
     ["--ignore <channels>", "channels to leave out"],
   ]);
-  addGroup(addRecordFlags(command), "Finding modes:", SURVEY_FLAGS);
+  addGroup(addRecordFlags(command), "Finding modes:", MODE_SEARCH_FLAGS);
   addGroup(command, "Fitting by cone programs, instead of the SVD and least squares:", [
     ["--criterion <norm>", "frobenius or spectral"],
     ["--stable", "constrain the model to be stable"],

@@ -1,18 +1,20 @@
 /** The estimator for healthy data, with its error bars calibrated on samples that it was not fitted to. */
+
 import { ComputationError, InputError } from "../../core/errors.js";
 import { checkpoint } from "../../core/progress.js";
 import { brief } from "../../core/text.js";
 import type { Moments } from "../../identify/moments.js";
 import { fitRegularised } from "../../identify/regularised.js";
 import type { VarxModel } from "../../identify/varx-model.js";
-import type { EstimatorPart } from "../../methods/designed.js";
-import { type ChannelFault, designHorizonFromData } from "../../methods/horizon/design.js";
+import type { ChannelFault } from "../../methods/channels.js";
+import type { DesignedEstimator } from "../../methods/designed.js";
+import { designHorizonFromData } from "../../methods/horizon/design.js";
 import { createEstimator, type EstimatorGains } from "../../methods/registry.js";
 import { joinSummaries } from "../../methods/summary.js";
 import { designTrackingFromData, priorSizes } from "../../methods/tracking/design.js";
 import { median, quantile, rootMeanSquare } from "../../stats/summary.js";
 import type { NamedEstimator } from "../assemble.js";
-import type { Learning } from "../fit-model.js";
+import type { FittedModel } from "../fit-model.js";
 import { estimatorOf, type Settings } from "../settings.js";
 import { replay, type Trial, trialsOf } from "./held-out.js";
 
@@ -28,7 +30,7 @@ export function designEstimator(
   model: VarxModel,
   faults: readonly ChannelFault[],
   settings: Settings,
-): Promise<EstimatorPart<EstimatorGains>> {
+): Promise<DesignedEstimator<EstimatorGains>> {
   const estimator = estimatorOf(settings);
   if (estimator === "tracking") return designTrackingFromData(model, faults, settings);
   return designHorizonFromData(model, faults, { ...settings, estimator });
@@ -38,14 +40,14 @@ export function designEstimator(
 async function errorsOn(
   trial: Trial,
   gains: EstimatorGains,
-  learning: Learning,
+  fitted: FittedModel,
 ): Promise<{ errors: number[]; bars: number[] }[]> {
-  const { inputs, outputs, faults } = learning.data;
+  const { inputs, outputs, faults } = fitted.data;
   const estimator = await createEstimator(gains, inputs.length, outputs.length, faults.length);
   const [estimate, sd] = [new Float64Array(faults.length), new Float64Array(faults.length)];
   const found = faults.map(() => ({ errors: [] as number[], bars: [] as number[] }));
   for (const { run } of trial.pieces) {
-    replay(estimator, run, learning, () => {
+    replay(estimator, run, fitted, () => {
       if (!estimator.read(estimate, sd)) return;
       for (const [j, { errors, bars }] of found.entries()) {
         errors.push(estimate[j]);
@@ -68,8 +70,8 @@ function widening(blocks: readonly { errors: number[]; bars: number[] }[]): numb
   return Math.max(1, quantile(scores.flat(), 0.95) / NORMAL_95, ...scores.map(rootMeanSquare));
 }
 
-export async function designCalibratedEstimator(learning: Learning, settings: Settings): Promise<NamedEstimator> {
-  const { data, shape, scaling, regularisation, earlier } = learning;
+export async function designCalibratedEstimator(fitted: FittedModel, settings: Settings): Promise<NamedEstimator> {
+  const { data, shape, scaling, regularisation, earlier } = fitted;
   const dead = data.faults.find(({ channel }) => channel < shape.inputs && regularisation.constant.includes(channel));
   if (dead) {
     throw new InputError(
@@ -81,14 +83,14 @@ export async function designCalibratedEstimator(learning: Learning, settings: Se
   const scaled = { ...settings, faultSize: priorSizes(settings, units.length)?.map((size, j) => size / units[j]) };
   // A level along a drift direction is as good a guess as any; calibration says how poor it is.
   const modelOf = (moments: Moments): VarxModel => fitRegularised(moments, shape, { ...regularisation, drift: [] });
-  const part = await designEstimator(modelOf(learning.moments), data.faults, scaled);
+  const part = await designEstimator(modelOf(fitted.moments), data.faults, scaled);
 
   const { folds, samples } = part.gains.kind === "tracking" ? EFFORT.tracking : EFFORT.other;
   const blocks: Awaited<ReturnType<typeof errorsOn>>[] = [];
-  for (const [i, trial] of trialsOf(learning, settings, folds, samples).entries()) {
+  for (const [i, trial] of trialsOf(fitted, settings, folds, samples).entries()) {
     await checkpoint(settings, "Calibrating the error bars", i / folds);
     const gains = trial.refit ? await redesign(() => modelOf(trial.training), data.faults, scaled) : part.gains;
-    if (gains) blocks.push(await errorsOn(trial, gains, learning));
+    if (gains) blocks.push(await errorsOn(trial, gains, fitted));
   }
   const byFault = data.faults.map((_, j) => blocks.map((block) => block[j]));
   const calibration = byFault.map((found, j) => Math.max(earlier?.errorBarFactors[j] ?? 1, widening(found)));

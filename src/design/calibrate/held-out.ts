@@ -5,7 +5,7 @@ import { combineMoments, type Moments, type Run } from "../../identify/moments.j
 import { commonSampleTime, type LocatedRun, unbrokenRuns } from "../../methods/channels.js";
 import { recordFrom } from "../../records/arrays.js";
 import { pickChannels } from "../../records/select.js";
-import type { Learning } from "../fit-model.js";
+import type { FittedModel } from "../fit-model.js";
 import type { Settings } from "../settings.js";
 
 /** Samples to test on, and the moments of a design that has not seen them. */
@@ -16,7 +16,7 @@ export interface Trial {
   pieces: LocatedRun[];
 }
 
-function piecesOf({ places, runs, shape }: Learning, stretches: readonly Stretch[], most: number): LocatedRun[] {
+function piecesOf({ places, runs, shape }: FittedModel, stretches: readonly Stretch[], most: number): LocatedRun[] {
   const pieces: LocatedRun[] = [];
   let left = most;
   for (const { run, from, to } of stretches) {
@@ -30,22 +30,22 @@ function piecesOf({ places, runs, shape }: Learning, stretches: readonly Stretch
 }
 
 /** The validation record if there is one; else `count` folds, with at most `samples` held-out samples among them. */
-export function trialsOf(learning: Learning, settings: Settings, count: number, samples: number): Trial[] {
+export function trialsOf(fitted: FittedModel, settings: Settings, count: number, samples: number): Trial[] {
   if (settings.validate) {
-    const record = pickChannels(recordFrom(settings.validate), learning.data.names);
-    commonSampleTime([record], learning.data.sampleTime);
-    return [{ training: learning.moments, refit: false, pieces: unbrokenRuns(record) }];
+    const record = pickChannels(recordFrom(settings.validate), fitted.data.names);
+    commonSampleTime([record], fitted.data.sampleTime);
+    return [{ training: fitted.moments, refit: false, pieces: unbrokenRuns(record) }];
   }
-  const folds = mergeFolds(learning.folds, count);
+  const folds = mergeFolds(fitted.folds, count);
   return folds.map((fold) => ({
-    training: combineMoments(learning.moments, fold.moments, -1),
+    training: combineMoments(fitted.moments, fold.moments, -1),
     refit: true,
-    pieces: piecesOf(learning, fold.stretches, Math.ceil(samples / folds.length)),
+    pieces: piecesOf(fitted, fold.stretches, Math.ceil(samples / folds.length)),
   }));
 }
 
 /** Feeds a run to a stage from a fresh start, calling `after` with each sample's index. */
-export function replay(stage: Stage, run: Run, { scaling }: Learning, after: (index: number) => void): void {
+export function replay(stage: Stage, run: Run, { scaling }: FittedModel, after: (index: number) => void): void {
   const sample = new Float64Array(run.length);
   stage.interrupt();
   for (let t = 0; t < run[0].length; t++) {

@@ -2,7 +2,7 @@ import { fitRegularised } from "../../identify/regularised.js";
 import { inversePositive } from "../../linalg/cholesky.js";
 import type { Curve } from "../../methods/designed.js";
 import { createDetector } from "../../methods/registry.js";
-import type { Learning } from "../fit-model.js";
+import type { FittedModel } from "../fit-model.js";
 import type { Settings } from "../settings.js";
 import { replay } from "./held-out.js";
 import { designCalibratedDetector } from "./threshold.js";
@@ -14,9 +14,9 @@ const SIZES = [1, 2, 4];
 const TRIALS = 300;
 
 /** False alarms on held-out data, against the detection of sensor steps that are added to the healthy record. */
-export async function rocFromData(learning: Learning, settings: Settings): Promise<Curve[]> {
-  const { data, runs, shape, scaling, moments, regularisation } = learning;
-  const { gains, thresholdAt, summary } = await designCalibratedDetector(learning, settings);
+export async function rocFromData(fitted: FittedModel, settings: Settings): Promise<Curve[]> {
+  const { data, runs, shape, scaling, moments, regularisation } = fitted;
+  const { gains, thresholdAt, summary } = await designCalibratedDetector(fitted, settings);
   const window = Number(summary.figures.window);
   const span = shape.past + window;
   const run = runs.reduce((a, b) => (b[0].length > a[0].length ? b : a));
@@ -35,7 +35,7 @@ export async function rocFromData(learning: Learning, settings: Settings): Promi
       const faulty = run.map((column, i) =>
         column.slice(start, start + span).map((x, t) => (i === channel && t >= shape.past ? x + step : x)),
       );
-      replay(detector, faulty, learning, () => {});
+      replay(detector, faulty, fitted, () => {});
       return detector.statistic();
     });
     return {

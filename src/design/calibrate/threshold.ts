@@ -4,17 +4,17 @@ import { checkpoint } from "../../core/progress.js";
 import { brief, counted, percent } from "../../core/text.js";
 import type { Moments } from "../../identify/moments.js";
 import { fitRegularised } from "../../identify/regularised.js";
-import type { DetectorPart } from "../../methods/designed.js";
+import type { DesignedDetector } from "../../methods/designed.js";
 import { createDetector, type DetectorGains } from "../../methods/registry.js";
 import { type DesignSummary, joinSummaries } from "../../methods/summary.js";
 import { VarxDetector } from "../../methods/varx/stage.js";
 import { calibratedLevel } from "../../stats/calibration.js";
 import { chiSquareThreshold } from "../../stats/distributions.js";
 import { detectorFor } from "../choose-detector.js";
-import type { Learning } from "../fit-model.js";
+import type { FittedModel } from "../fit-model.js";
 import type { Settings } from "../settings.js";
 import { replay, type Trial, trialsOf } from "./held-out.js";
-import { type Decisions, doubtsAbout } from "./warnings.js";
+import { type Decisions, thresholdWarnings } from "./warnings.js";
 
 /** The automatic window is this long, or shorter where the record would not hold this many of them. */
 const [LONGEST_WINDOW, FEWEST_WINDOWS] = [15, 25];
@@ -30,7 +30,7 @@ const RUN_SHARE = 1 / 3;
  */
 const BIAS_MARGIN = 2;
 
-type Part = DetectorPart<DetectorGains>;
+type Part = DesignedDetector<DetectorGains>;
 
 /** `biases` sums each channel's test for a lasting bias over the decisions. */
 type Tested = Decisions & { biases: number[] };
@@ -45,12 +45,12 @@ export interface CalibratedDetector extends Part {
 }
 
 /** Each held-out statistic over its own design's theoretical threshold. */
-async function decisionsOn(trial: Trial, part: Part, learning: Learning): Promise<Tested[]> {
-  const detector = await createDetector(part.gains, learning.data.inputs, learning.data.outputs);
+async function decisionsOn(trial: Trial, part: Part, fitted: FittedModel): Promise<Tested[]> {
+  const detector = await createDetector(part.gains, fitted.data.inputs, fitted.data.outputs);
   return trial.pieces.map(({ run, source, firstRow }) => {
     const ratios: number[] = [];
     const biases = run.map(() => 0);
-    replay(detector, run, learning, () => {
+    replay(detector, run, fitted, () => {
       const statistic = detector.statistic();
       if (Number.isNaN(statistic)) return;
       ratios.push(statistic / part.threshold);
@@ -62,14 +62,14 @@ async function decisionsOn(trial: Trial, part: Part, learning: Learning): Promis
 }
 
 async function heldOutDecisions(
-  learning: Learning,
+  fitted: FittedModel,
   settings: Settings,
   window: number,
   designOn: (trial: Trial) => Promise<Part>,
 ): Promise<Tested[]> {
-  const blocks = Math.max(2, Math.floor(learning.moments.count / (WINDOWS_PER_BLOCK * window)));
+  const blocks = Math.max(2, Math.floor(fitted.moments.count / (WINDOWS_PER_BLOCK * window)));
   const trials = trialsOf(
-    learning,
+    fitted,
     settings,
     blocks,
     Math.max(ENOUGH_DECISIONS, ENOUGH_ALARMS / settings.falseAlarmRate),
@@ -77,11 +77,11 @@ async function heldOutDecisions(
   const decisions: Tested[][] = [];
   for (const trial of trials) {
     await checkpoint(settings, "Calibrating the threshold", decisions.length / trials.length);
-    decisions.push(await decisionsOn(trial, await designOn(trial), learning));
+    decisions.push(await decisionsOn(trial, await designOn(trial), fitted));
   }
   if (settings.validate && decisions.flat().every(({ ratios }) => ratios.length < 2)) {
     throw new InputError(
-      `The validation record is too short: a decision needs ${learning.shape.past + window} good rows in a row. Use a longer one.`,
+      `The validation record is too short: a decision needs ${fitted.shape.past + window} good rows in a row. Use a longer one.`,
     );
   }
   return decisions.flat();
@@ -101,14 +101,14 @@ function calibratedSummary(part: Part, factor: number, count: number, settings: 
   return joinSummaries({ ...part.summary, facts }, { figures, warnings: isBound ? [caveat] : [] });
 }
 
-export async function designCalibratedDetector(learning: Learning, settings: Settings): Promise<CalibratedDetector> {
-  const { data, moments, shape, regularisation, earlier } = learning;
+export async function designCalibratedDetector(fitted: FittedModel, settings: Settings): Promise<CalibratedDetector> {
+  const { data, moments, shape, regularisation, earlier } = fitted;
   const rate = settings.falseAlarmRate;
   const window = settings.window ?? Math.max(1, Math.min(LONGEST_WINDOW, Math.floor(moments.count / FEWEST_WINDOWS)));
-  const design = detectorFor(data, settings, window, learning.scaling.scale);
+  const design = detectorFor(data, settings, window, fitted.scaling.scale);
   const designOn = (some: Moments): Promise<Part> => design(fitRegularised(some, shape, regularisation));
   const part = await designOn(moments);
-  const decisions = await heldOutDecisions(learning, settings, window, async (trial) =>
+  const decisions = await heldOutDecisions(fitted, settings, window, async (trial) =>
     trial.refit ? designOn(trial.training) : part,
   );
   const ratios = decisions.flatMap((piece) => piece.ratios);
@@ -132,7 +132,7 @@ export async function designCalibratedDetector(learning: Learning, settings: Set
     biasFactors,
     thresholdAt: ratios.length > 1 ? (anyRate) => factorAt(anyRate) * part.threshold : undefined,
     summary: joinSummaries(calibratedSummary(part, thresholdFactor, ratios.length, settings), {
-      warnings: doubtsAbout(decisions, rate, window),
+      warnings: thresholdWarnings(decisions, rate, window),
     }),
   };
 }

@@ -48,7 +48,7 @@ function unhealthyRecord(
   ];
 }
 
-export function doubtsAbout(pieces: readonly Decisions[], rate: number, window: number): string[] {
+export function thresholdWarnings(pieces: readonly Decisions[], rate: number, window: number): string[] {
   const ratios = pieces.flatMap((piece) => piece.ratios);
   return [
     ...shortRecord(ratios.length, rate),

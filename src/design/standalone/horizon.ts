@@ -4,8 +4,8 @@ import { identity, Matrix } from "../../linalg/matrix.js";
 import { multiply } from "../../linalg/products.js";
 import { assignChannels, recordsFrom } from "../../methods/channels.js";
 import { designHorizonFromData } from "../../methods/horizon/design.js";
-import { ExactPredictor, unbiasedness, type Verdict } from "../../methods/horizon/known-plant.js";
-import { sampleWeights } from "../../methods/horizon/weights.js";
+import { sampleWeights } from "../../methods/horizon/gains.js";
+import { ExactPredictor, type Unbiasedness, unbiasedness } from "../../methods/horizon/known-plant.js";
 import type { DesignSummary } from "../../methods/summary.js";
 import { type Plant, type PlantDescription, plantFrom, withFaults } from "../../systems/plant.js";
 import type { HealthyRecords } from "../index.js";
@@ -67,7 +67,7 @@ export async function designHorizonEstimator(
 }
 
 /** Theorem 5 of Wan et al. for a plant, with the samples by which an estimate must lag. */
-export interface Estimability extends Verdict {
+export interface Estimability extends Unbiasedness {
   delay: number;
 }
 

@@ -1,6 +1,6 @@
 import { ComputationError } from "../../core/errors.js";
 import { frequencyOf, type VibrationData } from "../../methods/subspace/recording.js";
-import type { Survey } from "../../modal/find-modes.js";
+import type { FoundModes } from "../../modal/find-modes.js";
 import { type Shape, sensorsByMotion } from "../../modal/mode.js";
 import { covarianceOf, linearised, scatterOf } from "../../modal/mode-fit.js";
 import type { Subspace } from "../../modal/subspace.js";
@@ -29,7 +29,7 @@ export function shapeInUnits({ real, imaginary }: Shape, { scale }: VibrationDat
 }
 
 /** A pole of the scaled, decimated samples in the user's terms. */
-export function describeMode(index: number, subspace: Subspace, found: Survey, data: VibrationData): Mode {
+export function describeMode(index: number, subspace: Subspace, found: FoundModes, data: VibrationData): Mode {
   const { pole, significant } = found.modes[index];
   const sensors = sensorsByMotion(shapeInUnits(pole, data));
   const fit = linearised(subspace, pole, sensors);

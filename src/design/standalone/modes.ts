@@ -6,15 +6,15 @@ import { positiveNumber, validated } from "../../core/schema.js";
 import { listed } from "../../core/text.js";
 import { assignChannels } from "../../methods/channels.js";
 import { commonOptions } from "../../methods/options.js";
-import { surveyOptions } from "../../methods/subspace/options.js";
+import { modeSearchSchemas } from "../../methods/subspace/options.js";
 import {
   frequencyOf,
-  surveyRules,
-  surveyWarnings,
+  modeSearchOptions,
+  modeSearchWarnings,
   type VibrationData,
   vibrationData,
 } from "../../methods/subspace/recording.js";
-import { type Survey, survey } from "../../modal/find-modes.js";
+import { type FoundModes, findModes } from "../../modal/find-modes.js";
 import { mac, type Pole, polesOf } from "../../modal/mode.js";
 import { CRITERIA, programmedRealisation } from "../../modal/programs.js";
 import { subspaceOf, type Weighting } from "../../modal/subspace.js";
@@ -22,7 +22,7 @@ import { type RecordLike, recordFrom } from "../../records/arrays.js";
 import { describeMode, type Mode, shapeInUnits } from "./mode-description.js";
 
 const modesSchema = z.strictObject({
-  ...surveyOptions,
+  ...modeSearchSchemas,
   outputs: commonOptions.outputs,
   ignore: commonOptions.ignore,
   /** Samples per second, if the record does not say. */
@@ -73,7 +73,7 @@ export interface ModalAnalysis {
 const SAME_MODE = 0.05;
 
 /** For each mode, the most alike of `poles`. */
-function counterparts(modes: Survey["modes"], poles: readonly Pole[]): Survey["modes"] {
+function counterparts(modes: FoundModes["modes"], poles: readonly Pole[]): FoundModes["modes"] {
   const free = new Set(poles);
   return modes.flatMap((mode) => {
     const { pole } = mode;
@@ -84,7 +84,7 @@ function counterparts(modes: Survey["modes"], poles: readonly Pole[]): Survey["m
   });
 }
 
-function analysisOf(found: Survey, data: VibrationData, warnings: string[]): ModalAnalysis {
+function analysisOf(found: FoundModes, data: VibrationData, warnings: string[]): ModalAnalysis {
   const { hankel, order, spectrum, conditioning } = found;
   const subspace = subspaceOf(hankel, order);
   const modes = found.modes.map((_, i) => describeMode(i, subspace, found, data));
@@ -112,7 +112,7 @@ function analysisOf(found: Survey, data: VibrationData, warnings: string[]): Mod
       frequency: density.map((_, k) => (k * data.sampleRate) / spectrum.length),
       density: density.map((power) => power / data.sampleRate),
     },
-    warnings: [...surveyWarnings(found, data), ...(doubtful.length > 0 ? [doubt] : []), ...warnings],
+    warnings: [...modeSearchWarnings(found, data), ...(doubtful.length > 0 ? [doubt] : []), ...warnings],
   };
 }
 
@@ -131,7 +131,7 @@ export async function identifyModes(record: RecordLike, options: ModesOptions = 
   }
   const channels = z.object(commonOptions).parse({ outputs: settings.outputs, ignore: settings.ignore });
   const data = vibrationData(assignChannels([recordFrom(record, { sampleRate })], channels).records);
-  const found = await survey(data, surveyRules(settings, data), { signal, onProgress });
+  const found = await findModes(data, modeSearchOptions(settings, data), { signal, onProgress });
   if (found.modes.length === 0) {
     const cure = "Record for longer, narrow the search with --band, or raise --max-damping.";
     return analysisOf(found, data, [`No mode stands out from the noise in ${data.source}. ${cure}`]);

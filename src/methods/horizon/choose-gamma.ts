@@ -2,7 +2,7 @@ import { brief } from "../../core/text.js";
 import { identity } from "../../linalg/matrix.js";
 import { multiplyTransposed } from "../../linalg/products.js";
 import type { CommonSettings } from "../options.js";
-import { constantResponse, gammaF2Of, type Layout, upsilon, varianceOf } from "./error-model.js";
+import { constantResponse, gammaF2Of, type HorizonModel, upsilon, varianceOf } from "./error-model.js";
 import { nominalGain } from "./nominal.js";
 import type { RobustDesigner } from "./offline.js";
 
@@ -16,7 +16,7 @@ export function gammaF2At({ gammaF2Min }: RobustDesigner, place: number): number
 }
 
 /** The γ_f² at which (48) has the least mean square error on a constant fault of size 1. */
-async function leastErrorGammaF2(designer: RobustDesigner, layout: Layout): Promise<number> {
+async function leastErrorGammaF2(designer: RobustDesigner, layout: HorizonModel): Promise<number> {
   const response = constantResponse(layout);
   let best = { gammaF2: NaN, error: Infinity };
   for (const place of PLACES) {
@@ -36,7 +36,7 @@ async function leastErrorGammaF2(designer: RobustDesigner, layout: Layout): Prom
  */
 export async function chooseGammaF2(
   designer: RobustDesigner,
-  layout: Layout,
+  layout: HorizonModel,
   settings: CommonSettings,
 ): Promise<{ gammaF2: number; warnings: string[] }> {
   if (settings.gammaF2 !== undefined) return { gammaF2: designer.feasibleGammaF2(settings.gammaF2), warnings: [] };

@@ -1,17 +1,12 @@
 import { InputError } from "../../core/errors.js";
 import { counted, listed } from "../../core/text.js";
 import type { VarxModel } from "../../identify/varx-model.js";
+import type { ChannelFault } from "../channels.js";
 import { innovationFilter } from "../innovation-window.js";
 import type { CommonSettings } from "../options.js";
 import { relativeDegree } from "../relative-degree.js";
-import { delayOf, type Layout } from "./error-model.js";
+import { delayOf, type HorizonModel } from "./error-model.js";
 import { requireModestHorizon } from "./stage.js";
-
-/** A sensor or actuator fault: `channel` is its place in a sample [inputs, outputs]. */
-export interface ChannelFault {
-  name: string;
-  channel: number;
-}
 
 /** The paper's horizon, which is also three times its VARX order. */
 export const USUAL_HORIZON = 30;
@@ -36,7 +31,7 @@ export function layOut(
   model: VarxModel,
   faults: readonly ChannelFault[],
   settings: CommonSettings,
-): { layout: Layout; warnings: string[] } {
+): { layout: HorizonModel; warnings: string[] } {
   const { inputs, outputs, past } = model;
   if (faults.length > outputs) {
     throw new InputError(

@@ -1,22 +1,31 @@
 /** Algorithms 1, 2 and 3 of Wan et al., from an identified model. */
+
 import { loadSolver } from "../../convex/index.js";
 import { InputError } from "../../core/errors.js";
 import { checkpoint } from "../../core/progress.js";
 import { brief, counted } from "../../core/text.js";
 import type { VarxModel } from "../../identify/varx-model.js";
 import type { Matrix } from "../../linalg/matrix.js";
-import type { EstimatorPart } from "../designed.js";
+import type { ChannelFault } from "../channels.js";
+import type { DesignedEstimator } from "../designed.js";
 import type { CommonSettings } from "../options.js";
 import { type DesignSummary, joinSummaries } from "../summary.js";
 import { chooseGammaF2 } from "./choose-gamma.js";
-import { type ChannelFault, layOut } from "./choose-horizon.js";
+import { layOut } from "./choose-horizon.js";
 import { recoverySummary } from "./describe.js";
-import { constantResponse, delayOf, errorModel, type Layout, signalBias, upsilon, varianceOf } from "./error-model.js";
+import {
+  constantResponse,
+  delayOf,
+  errorModel,
+  type HorizonModel,
+  signalBias,
+  upsilon,
+  varianceOf,
+} from "./error-model.js";
 import { fixedGains, type HorizonGains, type OnlineGains } from "./gains.js";
 import { nominalGain } from "./nominal.js";
 import { middleGammaZ2, RobustDesigner } from "./offline.js";
 
-export type { ChannelFault } from "./choose-horizon.js";
 export { designHorizonFromPlant } from "./from-plant.js";
 export { horizonCurves } from "./trade-offs.js";
 
@@ -34,7 +43,7 @@ const DESCRIPTIONS = {
   online: "online, robust and re-optimised as it runs",
 };
 
-function nominalDesign(layout: Layout, settings: HorizonSettings): Designed {
+function nominalDesign(layout: HorizonModel, settings: HorizonSettings): Designed {
   const warnings = [];
   if (settings.estimator !== "nominal") {
     warnings.push(
@@ -48,7 +57,7 @@ function nominalDesign(layout: Layout, settings: HorizonSettings): Designed {
   return { gain: nominalGain(upsilon(layout), layout.faults.length), summary: { warnings } };
 }
 
-async function robustDesign(layout: Layout, settings: HorizonSettings): Promise<Designed> {
+async function robustDesign(layout: HorizonModel, settings: HorizonSettings): Promise<Designed> {
   const [model, solver] = [errorModel(layout), await loadSolver()];
   const plain = settings.solver === "scs";
   const designer = new RobustDesigner(model, solver, plain ? "scs" : "refined", settings);
@@ -91,7 +100,7 @@ export async function designHorizonFromData(
   model: VarxModel,
   faults: readonly ChannelFault[],
   settings: HorizonSettings,
-): Promise<EstimatorPart<HorizonGains>> {
+): Promise<DesignedEstimator<HorizonGains>> {
   if (faults.length === 0) throw new InputError("There is no fault to estimate. Name channels with --estimate.");
   await checkpoint(settings, "Designing the estimator");
   const { layout, warnings } = layOut(model, faults, settings);

@@ -1,7 +1,7 @@
 import { createWorkspace, type Workspace } from "../../linalg/workspace.js";
 
 /** A gain that recovers less than about this share of a constant fault gets the bar of one that recovers this. */
-const LEAST_RECOVERY = 1e-6;
+export const LEAST_RECOVERY = 1e-6;
 
 /**
  * Error bars that include the bias on a constant fault.

@@ -17,7 +17,7 @@ export interface FaultChannel {
 }
 
 /** An identified model over a horizon, with the unknowns that explain its residual (27). */
-export interface Layout {
+export interface HorizonModel {
   filter: InnovationFilter;
   inputs: number;
   /** L */
@@ -81,20 +81,20 @@ function pulses(channels: readonly number[], start: number, count: number): Puls
 }
 
 /** The columns of Υ. Hankel columns past p are zero, and are left out. */
-function unknowns({ filter, horizon, hankelColumns, hankelChannels, faults }: Layout): Pulse[] {
+function unknowns({ filter, horizon, hankelColumns, hankelChannels, faults }: HorizonModel): Pulse[] {
   const m = Math.min(hankelColumns, filter.past);
   const faulty = faultTimes(faults, horizon).map(({ fault, time }) => ({ channel: faults[fault].channel, time }));
   return [...pulses(hankelChannels, -m, m), ...faulty];
 }
 
 /** The place in [z(k−p); …; z(k)] at which row `row` of the horizon sees a pulse, or −1 if it does not. */
-function placeOf({ filter, inputs }: Layout, { channel, time }: Pulse, row: number): number {
+function placeOf({ filter, inputs }: HorizonModel, { channel, time }: Pulse, row: number): number {
   const lag = row - time;
   return lag < 0 || lag > filter.past ? -1 : (filter.past - lag) * (inputs + filter.whitening.length) + channel;
 }
 
 /** The residual that each pulse causes, a column each: (31) for a sensor and (32) for an actuator. */
-function responses(layout: Layout, columns: readonly Pulse[]): Matrix {
+function responses(layout: HorizonModel, columns: readonly Pulse[]): Matrix {
   const { whitening } = layout.filter;
   const outputs = whitening.length;
   return tabulate(layout.horizon * outputs, columns.length, (i, j) => {
@@ -104,7 +104,7 @@ function responses(layout: Layout, columns: readonly Pulse[]): Matrix {
 }
 
 /** P ⊗ I of (D.2) for these columns. Each trace there is a sum of entries of (Z·Zᵀ)⁻¹, so nothing has size N. */
-function identificationError(layout: Layout, columns: readonly Pulse[]): Matrix {
+function identificationError(layout: HorizonModel, columns: readonly Pulse[]): Matrix {
   const { horizon, filter } = layout;
   const precision = gram(new Matrix(filter.leverage ?? []).transpose());
   const P = new Matrix(horizon, horizon);
@@ -119,17 +119,17 @@ function identificationError(layout: Layout, columns: readonly Pulse[]): Matrix 
 }
 
 /** Υ = [H° T^f] of (27), with the columns of the faults that are estimated last. */
-export function upsilon(layout: Layout): Matrix {
+export function upsilon(layout: HorizonModel): Matrix {
   return responses(layout, unknowns(layout));
 }
 
 /** The residual of a unit fault that lasts through the horizon, a row per fault. */
-export function constantResponse(layout: Layout): Matrix {
+export function constantResponse(layout: HorizonModel): Matrix {
   const rows = layout.faults.map(({ channel }) => responses(layout, pulses([channel], 0, layout.horizon)).sum("row"));
   return new Matrix(rows);
 }
 
-export function faultBias(layout: Layout): FaultBias {
+export function faultBias(layout: HorizonModel): FaultBias {
   const columns = unknowns(layout);
   const PiF = gram(responses(layout, columns)).add(identificationError(layout, columns));
   const factor = cholesky(PiF, "The fault bias matrix Π_f");
@@ -138,7 +138,7 @@ export function faultBias(layout: Layout): FaultBias {
   return { PiF, G0: solveUpper(factor, half).transpose(), floor };
 }
 
-export function errorModel(layout: Layout): ErrorModel {
+export function errorModel(layout: HorizonModel): ErrorModel {
   const { filter, inputs, horizon } = layout;
   const outputs = filter.whitening.length;
   const channels = Array.from({ length: inputs + outputs }, (_, channel) => channel);

@@ -4,14 +4,14 @@ import { checkpoint } from "../../core/progress.js";
 import { brief, counted } from "../../core/text.js";
 import type { Plant } from "../../systems/plant.js";
 import type { Complex } from "../../systems/zeros.js";
-import type { EstimatorPart } from "../designed.js";
+import type { DesignedEstimator } from "../designed.js";
 import type { CommonSettings } from "../options.js";
 import { type DesignSummary, joinSummaries } from "../summary.js";
 import { requireRoomForDelay, USUAL_HORIZON } from "./choose-horizon.js";
 import { recoverySummary } from "./describe.js";
 import { varianceOf } from "./error-model.js";
 import { fixedGains, type HorizonGains } from "./gains.js";
-import { ExactPredictor, modulus, unbiasedness, type Verdict } from "./known-plant.js";
+import { ExactPredictor, modulus, type Unbiasedness, unbiasedness } from "./known-plant.js";
 import { requireModestHorizon } from "./stage.js";
 
 /** A bias of this share of the fault is too small to mention. An automatic horizon lets a stable zero decay to it. */
@@ -20,7 +20,7 @@ const NEGLIGIBLE_BIAS = 1e-3;
 const MOST_AUTOMATIC_ROWS = 400;
 
 /** Theorem 5 asks for the observability index plus the delay, and the index is at most the number of states. */
-function automaticHorizon({ A, C }: Plant, delay: number, { bias, zeros }: Verdict): number {
+function automaticHorizon({ A, C }: Plant, delay: number, { bias, zeros }: Unbiasedness): number {
   const decay = bias === "asymptotically unbiased" ? Math.log(NEGLIGIBLE_BIAS) / Math.log(modulus(zeros[0])) : 0;
   const forZero = Math.min(Math.ceil(decay) + delay + 1, Math.floor(MOST_AUTOMATIC_ROWS / C.rows));
   const wanted = Math.max(USUAL_HORIZON, A.rows + delay + 1, forZero);
@@ -32,7 +32,7 @@ function written({ re, im }: Complex): string {
 }
 
 /** Theorem 5's verdict, and what is left of the bias at this horizon. */
-function verdictSummary({ bias, zeros }: Verdict, leak: number, horizon: number): DesignSummary {
+function verdictSummary({ bias, zeros }: Unbiasedness, leak: number, horizon: number): DesignSummary {
   const zero = zeros.length > 0 ? written(zeros[0]) : "";
   const text = {
     unbiased: "unbiased: there is no transmission zero from the faults to the outputs",
@@ -64,7 +64,7 @@ function verdictSummary({ bias, zeros }: Verdict, leak: number, horizon: number)
 export async function designHorizonFromPlant(
   plant: Plant,
   settings: CommonSettings,
-): Promise<EstimatorPart<HorizonGains>> {
+): Promise<DesignedEstimator<HorizonGains>> {
   await checkpoint(settings, "Designing the estimator");
   const predictor = new ExactPredictor(plant);
   const [{ delay }, verdict] = [predictor, unbiasedness(plant)];

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { LIMITS } from "../../core/limits.js";
 import { matrixSchema, probability, wholeNumber } from "../../core/schema.js";
-import type { Matrix } from "../../linalg/matrix.js";
+import { blockToeplitz, Matrix, slice } from "../../linalg/matrix.js";
+import { multiply } from "../../linalg/products.js";
 import { type InnovationFilter, innovationFilterSchema } from "../innovation-window.js";
 
 const channel = wholeNumber(0, LIMITS.channels);
@@ -43,4 +44,12 @@ export function fixedGains(filter: InnovationFilter, gain: Matrix, constantRespo
   const horizon = gain.columns / filter.whitening.length;
   const bars = constantResponse && { constantResponse: constantResponse.to2DArray() };
   return { kind: "horizon", horizon, filter, gain: gain.to2DArray(), ...bars };
+}
+
+/** The fixed gain as a filter on the samples themselves, by (16): f̂ = weights·[z(k−L+1); …; z(k)]. */
+export function sampleWeights({ filter: { past, whitening }, horizon, gain }: HorizonGains): Matrix {
+  const F = new Matrix(whitening);
+  const channels = F.columns / (past + 1);
+  const byLag = Array.from({ length: past + 1 }, (_, lag) => slice(F, 0, (past - lag) * channels, F.rows, channels));
+  return multiply(new Matrix(gain), blockToeplitz(byLag, horizon));
 }

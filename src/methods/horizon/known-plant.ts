@@ -17,7 +17,7 @@ import { nominalGain } from "./nominal.js";
 const ZERO_TOLERANCE = 1e-6;
 
 /** Theorem 5. `zeros` are the transmission zeros from the faults to the outputs, largest first. */
-export interface Verdict {
+export interface Unbiasedness {
   bias: "unbiased" | "asymptotically unbiased" | "biased";
   zeros: Complex[];
 }
@@ -27,7 +27,7 @@ export function modulus({ re, im }: Complex): number {
 }
 
 /** The invariant zeros that are not merely unobservable modes (Lemma 11) decide whether the estimate is biased. */
-export function unbiasedness({ A, C, E, G }: Plant): Verdict {
+export function unbiasedness({ A, C, E, G }: Plant): Unbiasedness {
   const zeros = invariantZeros({ A, B: E, C, D: G });
   for (const mode of invariantZeros({ A, B: new Matrix(A.rows, 0), C, D: new Matrix(C.rows, 0) })) {
     const same = zeros.findIndex(({ re, im }) => Math.hypot(re - mode.re, im - mode.im) < ZERO_TOLERANCE);

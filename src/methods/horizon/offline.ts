@@ -6,7 +6,7 @@ import { brief } from "../../core/text.js";
 import { identity, Matrix } from "../../linalg/matrix.js";
 import { multiply } from "../../linalg/products.js";
 import { biasRoom, type ErrorModel, gammaF2Of, signalBias } from "./error-model.js";
-import { type GainProgram, Programs } from "./programs.js";
+import { type GainProgram, MixedNormPrograms } from "./programs.js";
 import { type ScsEvidence, solveClosely, solveRoughly } from "./solve/by-scs.js";
 import { type Ellipsoid, type GainProblem, refine } from "./solve/offline-newton.js";
 
@@ -14,7 +14,7 @@ import { type Ellipsoid, type GainProblem, refine } from "./solve/offline-newton
 export type Method = "refined" | "scs" | "newton";
 
 /** How one problem was solved. `equation` is its number in the paper. */
-export type Evidence = {
+export type SolveRecord = {
   equation: number;
   objective: number;
   scs?: ScsEvidence;
@@ -43,10 +43,10 @@ const MOST_SCS_ENTRIES = 120_000;
 const MARGIN: Record<Method, number> = { refined: 1e-8, newton: 1e-8, scs: 1e-4 };
 
 export class RobustDesigner {
-  readonly evidence: Evidence[] = [];
+  readonly evidence: SolveRecord[] = [];
   /** γ²_f,min of (46). */
   readonly gammaF2Min: number;
-  private programs?: Programs;
+  private programs?: MixedNormPrograms;
 
   constructor(
     readonly model: ErrorModel,
@@ -109,14 +109,14 @@ export class RobustDesigner {
 
   private async solve(
     equation: number,
-    state: (programs: Programs) => GainProgram,
+    state: (programs: MixedNormPrograms) => GainProgram,
     cost: GainProblem["cost"],
     bounds: Ellipsoid[],
   ): Promise<Design> {
     const { model, method, control } = this;
     await checkpoint(control, `Solving the estimator's problem (${equation})`);
     const seeded = method === "refined" && model.G0.size * model.G0.columns <= MOST_SCS_ENTRIES;
-    if (seeded || method === "scs") this.programs ??= new Programs(model);
+    if (seeded || method === "scs") this.programs ??= new MixedNormPrograms(model);
     const program = this.programs && state(this.programs);
     if (this.programs && program && method === "scs") {
       const { solution, scs } = solveClosely(this.solver, program.problem, `estimator's problem (${equation})`);

@@ -4,9 +4,9 @@ import { tryCholesky } from "../../linalg/cholesky.js";
 import { checkedMatrix, flatten, identity, unflatten } from "../../linalg/matrix.js";
 import { congruence, multiply } from "../../linalg/products.js";
 import type { InnovationFilter } from "../innovation-window.js";
-import { biasRoom, delayOf, type FaultBias, faultBias, type Layout } from "./error-model.js";
+import { biasRoom, delayOf, type FaultBias, faultBias, type HorizonModel } from "./error-model.js";
 import type { OnlineGains } from "./gains.js";
-import { Programs } from "./programs.js";
+import { MixedNormPrograms } from "./programs.js";
 import { inRunningOrder } from "./residual-window.js";
 import { OnlineNewton } from "./solve/online-newton.js";
 
@@ -19,7 +19,7 @@ function damaged(what: string): InputError {
   return new InputError(`The online estimator's ${what}. The monitor is damaged: design it again.`);
 }
 
-function storedBias(layout: Layout): FaultBias {
+function storedBias(layout: HorizonModel): FaultBias {
   try {
     return faultBias(layout);
   } catch (error) {
@@ -36,7 +36,7 @@ export class OnlineGain {
   private readonly bias: FaultBias;
   private readonly newton: OnlineNewton;
   private readonly start: Float64Array;
-  private stated?: ReturnType<Programs["online"]> & Pick<Programs, "T">;
+  private stated?: ReturnType<MixedNormPrograms["online"]> & Pick<MixedNormPrograms, "T">;
 
   constructor(
     private readonly gains: OnlineGains,
@@ -69,7 +69,7 @@ export class OnlineGain {
 
   private solveByScs(S: Float64Array, horizon: number): boolean {
     if (!this.stated) {
-      const programs = new Programs(this.bias);
+      const programs = new MixedNormPrograms(this.bias);
       this.stated = { ...programs.online(this.gains.gammaF2), T: programs.T };
     }
     const { problem, G, Q, T, constraints } = this.stated;

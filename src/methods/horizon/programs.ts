@@ -28,7 +28,7 @@ export interface GainProgram {
   constraints: Constraint[];
 }
 
-export class Programs {
+export class MixedNormPrograms {
   /** The gain on residuals is G·T. */
   readonly T: Matrix;
   private readonly Sigma: Matrix;

@@ -6,11 +6,12 @@ import type { VarxModel } from "../../identify/varx-model.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { multiplyTransposed } from "../../linalg/products.js";
 import { mean, variance } from "../../stats/summary.js";
+import type { ChannelFault } from "../channels.js";
 import type { Curve } from "../designed.js";
 import type { CommonSettings } from "../options.js";
 import { chooseGammaF2, gammaF2At, PLACES } from "./choose-gamma.js";
-import { type ChannelFault, layOut } from "./choose-horizon.js";
-import { constantResponse, errorModel, type Layout } from "./error-model.js";
+import { layOut } from "./choose-horizon.js";
+import { constantResponse, errorModel, type HorizonModel } from "./error-model.js";
 import { middleGammaZ2, RobustDesigner } from "./offline.js";
 import { inRunningOrder, ResidualWindow } from "./residual-window.js";
 
@@ -22,7 +23,7 @@ const SIGNAL_PLACES = [0.01, 0.05, 0.15, 0.3, 0.5, 0.75, 1, 1.5];
 const MOST_WINDOWS = 5000;
 
 /** What a gain estimates on the healthy runs, an array per fault. */
-function healthyEstimates({ filter, inputs, horizon }: Layout, G: Matrix, healthy: Runs): number[][] {
+function healthyEstimates({ filter, inputs, horizon }: HorizonModel, G: Matrix, healthy: Runs): number[][] {
   const outputs = filter.whitening.length;
   const window = new ResidualWindow({ ...filter, leverage: undefined }, inputs, outputs, horizon, G.rows);
   const [gain, sample] = [inRunningOrder(G, horizon), new Float64Array(inputs + outputs)];
@@ -44,7 +45,7 @@ function healthyEstimates({ filter, inputs, horizon }: Layout, G: Matrix, health
 }
 
 /** Bias, variance and RMSE over all the faults, when each is a constant 1 on top of the healthy runs. */
-function performance(layout: Layout, G: Matrix, healthy: Runs): number[] {
+function performance(layout: HorizonModel, G: Matrix, healthy: Runs): number[] {
   const recovered = multiplyTransposed(G, constantResponse(layout)).sum("row");
   const estimates = healthyEstimates(layout, G, healthy);
   const bias = Math.hypot(...estimates.map((series, i) => mean(series) + recovered[i] - 1));

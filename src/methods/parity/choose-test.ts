@@ -5,7 +5,7 @@ import { identity, Matrix } from "../../linalg/matrix.js";
 import type { Plant } from "../../systems/plant.js";
 import { type DesignSummary, joinSummaries } from "../summary.js";
 import { designBmpm } from "./bmpm/design.js";
-import { askedMethod, type Scope } from "./choose-window.js";
+import { askedMethod, type WatchedFaults } from "./choose-window.js";
 import { requireSomeSeen } from "./describe.js";
 import { testGains, type WindowGains } from "./gains.js";
 import { glrTest } from "./glr-test.js";
@@ -26,7 +26,7 @@ export interface MethodDesign {
   summary: DesignSummary;
 }
 
-function checkedParity(plant: Plant, { watched, disturbances, window }: Scope): ParityResidual {
+function checkedParity(plant: Plant, { watched, disturbances, window }: WatchedFaults): ParityResidual {
   const residual = parityResidual(plant, watched, disturbances, window);
   if (residual.relations === 0) {
     const unknown = disturbances.length > 0 ? "state and the disturbances" : "state";
@@ -60,7 +60,11 @@ function glrDesign(method: WindowMethod, residual: Residual, settings: PlantSett
   return { method, residual, test, summary: thresholdSummary(test, law, settings) };
 }
 
-function smoothedDesign(plant: Plant, { watched, window }: Scope, settings: PlantSettings): MethodDesign | undefined {
+function smoothedDesign(
+  plant: Plant,
+  { watched, window }: WatchedFaults,
+  settings: PlantSettings,
+): MethodDesign | undefined {
   const residual = kalmanResidual(plant, watched, window);
   if (!residual) return undefined;
   requireSomeSeen(residual.faults, window);
@@ -95,7 +99,7 @@ function smoothedDesign(plant: Plant, { watched, window }: Scope, settings: Plan
   };
 }
 
-function conventionalDesign(plant: Plant, scope: Scope, settings: PlantSettings): MethodDesign {
+function conventionalDesign(plant: Plant, scope: WatchedFaults, settings: PlantSettings): MethodDesign {
   // The paper's design (9) knows no covariances: it weighs every noise alike, in whatever units it has.
   const weighted = settings.textbook ? { ...plant, Q: identity(plant.Q.rows), R: identity(plant.R.rows) } : plant;
   const residual = checkedParity(weighted, scope);
@@ -106,7 +110,7 @@ function conventionalDesign(plant: Plant, scope: Scope, settings: PlantSettings)
 }
 
 /** `auto` is the smoothed GLR test, which finds the smallest faults, or the plain one where that has no filter. */
-export async function designMethod(plant: Plant, scope: Scope, settings: PlantSettings): Promise<MethodDesign> {
+export async function designMethod(plant: Plant, scope: WatchedFaults, settings: PlantSettings): Promise<MethodDesign> {
   const method = askedMethod(settings);
   if (method === "parity") return conventionalDesign(plant, scope, settings);
   if (method === "bmpm-scalar" || method === "bmpm-vector") {

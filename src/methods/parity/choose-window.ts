@@ -12,7 +12,7 @@ const [SHORTEST, LONGEST, MOST_ROWS] = [8, 128, 192];
 /** Averaging alone gains √2 from twice the window. More than this shows that the faults have not yet played out. */
 const WORTH_DOUBLING = 2;
 
-export interface Scope {
+export interface WatchedFaults {
   watched: string[];
   disturbances: string[];
   window: number;
@@ -55,7 +55,7 @@ function automaticWindow(plant: Plant, watched: string[], disturbances: string[]
   return window;
 }
 
-export function scopeOf(plant: Plant, settings: PlantSettings): Scope {
+export function scopeOf(plant: Plant, settings: PlantSettings): WatchedFaults {
   const channels = [...plant.inputs, ...plant.outputs];
   const names = faultNames(plant);
   const disturbances = selectNames(names, settings.disturbances ?? [], "The plant");

@@ -1,7 +1,7 @@
 import { checkpoint } from "../../core/progress.js";
 import { listed } from "../../core/text.js";
 import type { Plant } from "../../systems/plant.js";
-import type { Curve, DetectorPart } from "../designed.js";
+import type { Curve, DesignedDetector } from "../designed.js";
 import { joinSummaries } from "../summary.js";
 import { designMethod } from "./choose-test.js";
 import { scopeOf } from "./choose-window.js";
@@ -11,7 +11,10 @@ import type { PlantSettings } from "./options.js";
 import { rocCurves } from "./roc.js";
 
 /** A parity, GLR or BMPM detector for a known plant, with what it promises. */
-export async function designPlantDetector(plant: Plant, settings: PlantSettings): Promise<DetectorPart<WindowGains>> {
+export async function designPlantDetector(
+  plant: Plant,
+  settings: PlantSettings,
+): Promise<DesignedDetector<WindowGains>> {
   await checkpoint(settings, "Designing the detector");
   const scope = scopeOf(plant, settings);
   const { method, residual, test, prior, summary } = await designMethod(plant, scope, settings);

@@ -4,7 +4,7 @@ import { brief, counted } from "../../core/text.js";
 import type { SubspaceGains } from "./gains.js";
 import type { VibrationData } from "./recording.js";
 
-export interface Plan extends Pick<SubspaceGains, "lags" | "block" | "modes" | "test"> {
+export interface BlockDesign extends Pick<SubspaceGains, "lags" | "block" | "modes" | "test"> {
   /** For each mode, the standard deviation of one block's relative change of frequency. */
   precision: number[];
   warnings: string[];

@@ -1,24 +1,24 @@
 import { InputError } from "../../core/errors.js";
 import { brief, counted, listed, percent } from "../../core/text.js";
-import { type Survey, survey } from "../../modal/find-modes.js";
+import { type FoundModes, findModes } from "../../modal/find-modes.js";
 import { structureFrom } from "../../modal/structure.js";
 import type { SignalRecord } from "../../records/record.js";
 import { chiSquareThreshold } from "../../stats/distributions.js";
-import type { DetectorPart } from "../designed.js";
+import type { DesignedDetector } from "../designed.js";
 import type { DesignSummary } from "../summary.js";
-import { type Plan, spanOf } from "./choose-block.js";
+import { type BlockDesign, spanOf } from "./choose-block.js";
 import { withSensitivities } from "./element-sensitivities.js";
 import type { SubspaceGains } from "./gains.js";
 import type { VibrationSettings } from "./options.js";
-import { frequencyOf, surveyRules, surveyWarnings, type VibrationData, vibrationData } from "./recording.js";
-import { planTextbook } from "./textbook-design.js";
-import { planTwoSample } from "./two-sample-design.js";
+import { frequencyOf, modeSearchOptions, modeSearchWarnings, type VibrationData, vibrationData } from "./recording.js";
+import { designTextbookBlocks } from "./textbook-design.js";
+import { designTwoSample } from "./two-sample-design.js";
 import { parameterCount } from "./two-sample-test.js";
 
 function summaryOf(
   { block, lags, decimation, modes: watched, elements, test }: SubspaceGains,
-  { precision }: Plan,
-  found: Survey,
+  { precision }: BlockDesign,
+  found: FoundModes,
   data: VibrationData,
 ): Omit<DesignSummary, "warnings"> {
   const modes = watched.map(({ name, omega, damping }, i) => ({
@@ -48,7 +48,7 @@ function summaryOf(
 export async function designVibrationDetector(
   records: readonly SignalRecord[],
   settings: VibrationSettings,
-): Promise<DetectorPart<SubspaceGains>> {
+): Promise<DesignedDetector<SubspaceGains>> {
   const { textbook, falseAlarmRate } = settings;
   if (textbook && settings.wander !== undefined) {
     throw new InputError("The paper's test makes no allowance for wander. Leave out --wander or --textbook.");
@@ -61,15 +61,15 @@ export async function designVibrationDetector(
     );
   }
   // By default an order only limits the modes that are watched: a model that left out the rest would be biased.
-  const rules = surveyRules({ ...settings, order: textbook ? settings.order : undefined }, data);
-  const found = await survey(data, rules, settings);
+  const rules = modeSearchOptions({ ...settings, order: textbook ? settings.order : undefined }, data);
+  const found = await findModes(data, rules, settings);
   if (found.modes.length === 0) {
     throw new InputError(
       `No mode stands out from the noise in ${data.source}, so there is nothing to watch. ` +
         "Record for longer, check --band and --max-damping, or use another detector.",
     );
   }
-  const plan = await (textbook ? planTextbook : planTwoSample)(found, data, settings);
+  const plan = await (textbook ? designTextbookBlocks : designTwoSample)(found, data, settings);
   const { decimation } = found.conditioning;
   const located = structure && withSensitivities(plan.modes, structure, data, decimation);
   const gains: SubspaceGains = {
@@ -96,7 +96,7 @@ export async function designVibrationDetector(
     summary: {
       facts: [...facts, { label: "Threshold", text: promise }],
       figures: { threshold, ...figures },
-      warnings: [...surveyWarnings(found, data), ...plan.warnings, ...(located?.warnings ?? [])],
+      warnings: [...modeSearchWarnings(found, data), ...plan.warnings, ...(located?.warnings ?? [])],
     },
   };
 }

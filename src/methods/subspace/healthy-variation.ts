@@ -2,7 +2,7 @@
 import { percent } from "../../core/text.js";
 import type { Run } from "../../identify/moments.js";
 import { covariancesOf, windowsIn, windowsNeeded } from "../../modal/find-modes.js";
-import { sightModes } from "../../modal/match-modes.js";
+import { matchModes } from "../../modal/match-modes.js";
 import { type Pole, parametersOf } from "../../modal/mode.js";
 import { covarianceOf } from "../../modal/mode-fit.js";
 import { chiSquareTail } from "../../stats/distributions.js";
@@ -59,13 +59,13 @@ async function readingsOf(data: VibrationData, watch: Watch, settings: Vibration
       { lags, decimation, segments: BLOCK_SEGMENTS },
       settings,
     );
-    for (const [i, sighting] of sightModes(covariances, modes, others).entries()) {
-      if (!sighting) continue;
+    for (const [i, match] of matchModes(covariances, modes, others).entries()) {
+      if (!match) continue;
       // An estimated variance makes a ratio's square larger than χ² by Student's ν/(ν − 2).
-      const variances = covarianceOf(sighting.influence)
-        .mul(1 + 2 / sighting.degrees)
+      const variances = covarianceOf(match.influence)
+        .mul(1 + 2 / match.degrees)
         .diag();
-      for (const [j, value] of parametersOf(sighting.pole, modes[i].sensors).entries()) {
+      for (const [j, value] of parametersOf(match.pole, modes[i].sensors).entries()) {
         readings[i][j].push({ value, variance: variances[j] });
       }
     }
@@ -74,7 +74,7 @@ async function readingsOf(data: VibrationData, watch: Watch, settings: Vibration
 }
 
 /** Whether these parameters scatter more than their variances allow, by Cochran's Q summed over them. */
-function wanders(parameters: readonly Reading[][]): boolean {
+function isOverdispersed(parameters: readonly Reading[][]): boolean {
   let [Q, degrees] = [0, 0];
   for (const readings of parameters.filter(({ length }) => length >= BLOCKS.least)) {
     const centre = mean(readings.map((x) => x.value / x.variance)) / mean(readings.map((x) => 1 / x.variance));
@@ -92,16 +92,16 @@ function excessOf(readings: readonly Reading[]): number {
 }
 
 /** For each mode, the standard deviation of each parameter's wander. `settings.wander` fixes the frequencies'. */
-export async function wanderOf(
+export async function healthyVariation(
   data: VibrationData,
   watch: Watch,
   settings: VibrationSettings,
 ): Promise<{ wander: number[][]; warnings: string[] }> {
   const readings = await readingsOf(data, watch, settings);
-  const drifting = wanders(readings.map(([frequency]) => frequency));
+  const drifting = isOverdispersed(readings.map(([frequency]) => frequency));
   const wander = readings.map((parameters) =>
     parameters.map((own, j) => {
-      const seen = (j === 0 && drifting) || wanders([own]) ? excessOf(own) : 0;
+      const seen = (j === 0 && drifting) || isOverdispersed([own]) ? excessOf(own) : 0;
       return Math.max(j < 2 ? LEAST_POLE_WANDER : LEAST_SHAPE_WANDER, j === 0 ? (settings.wander ?? seen) : seen);
     }),
   );

@@ -10,7 +10,7 @@ const WANDER = { error: "must be a share from 0 to 0.5, such as 0.003 for 0.3%" 
 const BAND = { error: "must be the lowest and the highest frequency, such as 0.5,20" };
 
 /** How modes are found, by `identifyModes` and by the subspace detector. */
-export const surveyOptions = {
+export const modeSearchSchemas = {
   /** States of the model, two for each mode. Default: chosen from the data. */
   order: wholeNumber(2, LIMITS.order).optional(),
   /** The lowest and highest frequency of interest, in Hz; in cycles per sample if the rate is not known. */
@@ -29,7 +29,7 @@ export const surveyOptions = {
 };
 
 export const vibrationOptions = {
-  ...surveyOptions,
+  ...modeSearchSchemas,
   /** Samples per decision. A longer block finds smaller damage, later. Default: about a tenth of the healthy data. */
   block: wholeNumber(1, 1e9).optional(),
   /** The structure's mechanics, to say which element has lost stiffness and how much. */
@@ -38,8 +38,8 @@ export const vibrationOptions = {
   wander: z.number(WANDER).min(0, WANDER).max(0.5, WANDER).optional(),
 };
 
-const surveySchema = z.object(surveyOptions);
+const modeSearchSchema = z.object(modeSearchSchemas);
 const vibrationSchema = z.object(vibrationOptions);
 
-export type SurveySettings = z.output<typeof surveySchema>;
+export type ModeSearchSettings = z.output<typeof modeSearchSchema>;
 export type VibrationSettings = CommonSettings & z.output<typeof vibrationSchema>;

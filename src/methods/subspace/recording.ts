@@ -2,10 +2,10 @@ import { InputError } from "../../core/errors.js";
 import { brief } from "../../core/text.js";
 import type { Run } from "../../identify/moments.js";
 import { PASSBAND } from "../../modal/decimator.js";
-import type { Recording, Survey, SurveyRules } from "../../modal/find-modes.js";
+import type { FoundModes, ModeSearchOptions, Recording } from "../../modal/find-modes.js";
 import type { SignalRecord } from "../../records/record.js";
 import { commonSampleTime, unbrokenRuns } from "../channels.js";
-import type { SurveySettings } from "./options.js";
+import type { ModeSearchSettings } from "./options.js";
 
 /** Records of the same channels, ready to be surveyed. */
 export interface VibrationData extends Recording {
@@ -60,7 +60,10 @@ export function vibrationData(records: readonly SignalRecord[]): VibrationData {
 }
 
 /** The settings with the band in cycles per sample. */
-export function surveyRules(settings: SurveySettings, { sampleRate, unit }: VibrationData): SurveyRules {
+export function modeSearchOptions(
+  settings: ModeSearchSettings,
+  { sampleRate, unit }: VibrationData,
+): ModeSearchOptions {
   const { order, lags, decimation = 1, weighting = "cva", maxDamping = 0.2, band } = settings;
   const reach = (sampleRate * (decimation > 1 ? PASSBAND : 0.5)) / decimation;
   if (band && band[0] >= reach) {
@@ -80,11 +83,11 @@ export function surveyRules(settings: SurveySettings, { sampleRate, unit }: Vibr
 }
 
 /** Radians per analysed sample as a frequency in the data's unit. */
-export function frequencyOf(omega: number, { conditioning }: Survey, { sampleRate }: VibrationData): number {
+export function frequencyOf(omega: number, { conditioning }: FoundModes, { sampleRate }: VibrationData): number {
   return (omega * sampleRate) / (2 * Math.PI * conditioning.decimation);
 }
 
-export function surveyWarnings(found: Survey, data: VibrationData): string[] {
+export function modeSearchWarnings(found: FoundModes, data: VibrationData): string[] {
   const cause = "They come from a machine or the mains, unless the record is too short to show their damping.";
   const tones = found.tones.map(({ omega }) => brief(frequencyOf(omega, found, data))).join(", ");
   return [

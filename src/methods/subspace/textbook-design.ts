@@ -2,7 +2,7 @@ import { InputError } from "../../core/errors.js";
 import { compactSvd } from "../../linalg/spectral.js";
 import {
   covariancesOf,
-  type Survey,
+  type FoundModes,
   samplesFor,
   segmentation,
   windowsIn,
@@ -10,7 +10,7 @@ import {
 } from "../../modal/find-modes.js";
 import { normalised, sensorsByMotion } from "../../modal/mode.js";
 import { hankelWeights } from "../../modal/subspace.js";
-import { chooseBlock, type Plan, spanOf } from "./choose-block.js";
+import { type BlockDesign, chooseBlock, spanOf } from "./choose-block.js";
 import type { WatchedMode } from "./gains.js";
 import type { VibrationSettings } from "./options.js";
 import type { VibrationData } from "./recording.js";
@@ -34,7 +34,11 @@ function fewestLags(modes: readonly WatchedMode[], channels: number, most: numbe
 }
 
 /** The paper's test on the surveyed modes. */
-export async function planTextbook(found: Survey, data: VibrationData, settings: VibrationSettings): Promise<Plan> {
+export async function designTextbookBlocks(
+  found: FoundModes,
+  data: VibrationData,
+  settings: VibrationSettings,
+): Promise<BlockDesign> {
   const r = data.names.length;
   const { decimation } = found.conditioning;
   const modes = found.modes.map(({ pole }, i) => {

@@ -2,15 +2,15 @@ import { InputError } from "../../core/errors.js";
 import { checkpoint } from "../../core/progress.js";
 import { listed } from "../../core/text.js";
 import { withLags } from "../../modal/covariance-stream.js";
-import { lagsNeeded, type Survey, samplesFor, windowsNeeded } from "../../modal/find-modes.js";
-import { correlationNeeded, type Sighting, sightModes } from "../../modal/match-modes.js";
+import { type FoundModes, lagsNeeded, samplesFor, windowsNeeded } from "../../modal/find-modes.js";
+import { correlationNeeded, type ModeMatch, matchModes } from "../../modal/match-modes.js";
 import { type Pole, sensorsByMotion } from "../../modal/mode.js";
 import { covarianceOf } from "../../modal/mode-fit.js";
 import { noiseLevel } from "../../modal/subspace.js";
 import { solveFalling } from "../../stats/distributions.js";
-import { chooseBlock, type Plan, spanOf } from "./choose-block.js";
+import { type BlockDesign, chooseBlock, spanOf } from "./choose-block.js";
 import type { WatchedMode } from "./gains.js";
-import { wanderOf } from "./healthy-variation.js";
+import { healthyVariation } from "./healthy-variation.js";
 import type { VibrationSettings } from "./options.js";
 import type { VibrationData } from "./recording.js";
 
@@ -24,26 +24,26 @@ const GOOD_ENOUGH = 1.2;
 /** The healthy modes as one number of lags shows them. */
 interface View {
   lags: number;
-  sightings: (Sighting | undefined)[];
+  matches: (ModeMatch | undefined)[];
   /** For each mode, the samples that a block needs to show it. */
   needs: number[];
   /** For each mode, the variance of its log frequency. */
   variances: number[];
 }
 
-function viewAt(lags: number, found: Survey, modes: readonly WatchedMode[], others: readonly Pole[]): View {
+function viewAt(lags: number, found: FoundModes, modes: readonly WatchedMode[], others: readonly Pole[]): View {
   const { covariances } = found.hankel;
-  const sightings = sightModes(withLags(covariances, lags), modes, others);
-  const needs = sightings.map((sighting) => {
-    if (!sighting) return Infinity;
-    const { correlation, pole } = sighting;
+  const matches = matchModes(withLags(covariances, lags), modes, others);
+  const needs = matches.map((match) => {
+    if (!match) return Infinity;
+    const { correlation, pole } = match;
     const audible = solveFalling((n) => correlationNeeded(noiseLevel(covariances.channels, lags, n)), correlation);
     const windows = Math.max(windowsNeeded(covariances.channels, lags), (LEAST_PERIODS * 2 * Math.PI) / pole.omega);
     // A mode's strength varies from block to block, so twice the length that it needs on average.
     return samplesFor(Math.max(windows, 2 * audible), lags, found.conditioning.decimation);
   });
-  const variances = sightings.map((sighting) => (sighting ? covarianceOf(sighting.influence).get(0, 0) : Infinity));
-  return { lags, sightings, needs, variances };
+  const variances = matches.map((match) => (match ? covarianceOf(match.influence).get(0, 0) : Infinity));
+  return { lags, matches, needs, variances };
 }
 
 /** Of the views that show the most modes in `block` samples, the quickest that is nearly as precise as any. */
@@ -58,7 +58,7 @@ function bestView(views: readonly View[], block: number, roomy: number): View {
   return good.find(({ lags }) => lags >= roomy) ?? good[good.length - 1];
 }
 
-function candidateLags({ hankel, order }: Survey, given: number | undefined): number[] {
+function candidateLags({ hankel, order }: FoundModes, given: number | undefined): number[] {
   const { channels, lags: most } = hankel.covariances;
   const lags: number[] = [];
   for (let p = given ?? lagsNeeded(channels, order); p < most; p = Math.ceil(1.4 * p)) lags.push(p);
@@ -71,7 +71,11 @@ const poleOf = ({ omega, damping, real, imaginary }: Pole): Pole => ({ omega, da
  * The default test. It watches the modes that a block can show: with `order`, the strongest order/2 of them.
  * Their healthy values come from the same lags as a block's will, so that any bias is the same in both.
  */
-export async function planTwoSample(found: Survey, data: VibrationData, settings: VibrationSettings): Promise<Plan> {
+export async function designTwoSample(
+  found: FoundModes,
+  data: VibrationData,
+  settings: VibrationSettings,
+): Promise<BlockDesign> {
   const all = found.modes.map(({ pole }, i) => ({
     ...poleOf(pole),
     name: `mode${i + 1}`,
@@ -89,18 +93,18 @@ export async function planTwoSample(found: Survey, data: VibrationData, settings
   // Twice the lags that the model needs leave room for modes that only other forces bring out.
   const roomy = 2 * lagsNeeded(data.names.length, found.order);
   const longest = settings.block ?? Math.max(least, data.rows / 3);
-  const { lags, sightings, needs, variances } = bestView(views, longest, roomy);
+  const { lags, matches, needs, variances } = bestView(views, longest, roomy);
   const block = chooseBlock(settings.block, least, Math.max(...needs.filter((need) => need <= longest)), data);
 
-  const watched = sightings
-    .flatMap((sighting, i) => (sighting && needs[i] <= block ? [{ i, ...sighting }] : []))
+  const watched = matches
+    .flatMap((match, i) => (match && needs[i] <= block ? [{ i, ...match }] : []))
     .sort((a, b) => b.correlation - a.correlation)
     .slice(0, Math.floor((settings.order ?? Infinity) / 2))
     .sort((a, b) => a.i - b.i);
   const modes = watched.map(({ i, pole }) => ({ ...all[i], ...poleOf(pole) }));
   const others = [...all.filter((_, i) => !watched.some((mode) => mode.i === i)), ...found.tones].map(poleOf);
   const { decimation } = found.conditioning;
-  const { wander, warnings } = await wanderOf(data, { modes, others, lags, block, decimation }, settings);
+  const { wander, warnings } = await healthyVariation(data, { modes, others, lags, block, decimation }, settings);
   const errors = watched.map(({ influence, degrees }, k) => ({
     covariance: covarianceOf(influence).to2DArray(),
     degrees,

@@ -2,7 +2,7 @@
 
 import { stacked, tabulate } from "../../linalg/matrix.js";
 import type { Covariances } from "../../modal/covariance-stream.js";
-import { type Sighting, sightModes } from "../../modal/match-modes.js";
+import { type ModeMatch, matchModes } from "../../modal/match-modes.js";
 import { type Pole, parametersOf } from "../../modal/mode.js";
 import { covarianceOf } from "../../modal/mode-fit.js";
 import { chiSquareThreshold } from "../../stats/distributions.js";
@@ -44,18 +44,18 @@ function overlap(a: Pole, b: Pole): number {
 function deviationOf(
   modes: readonly WatchedMode[],
   { errors }: TwoSampleGains,
-  sightings: readonly (Sighting | undefined)[],
+  matches: readonly (ModeMatch | undefined)[],
   margin: number,
 ): Deviation {
   const values: number[] = [];
   const owners: { mode: number; place: number }[] = [];
-  sightings.forEach((sighting, mode) => {
-    if (!sighting) return;
+  matches.forEach((match, mode) => {
+    if (!match) return;
     const healthy = parametersOf(modes[mode], modes[mode].sensors);
-    values.push(...parametersOf(sighting.pole, modes[mode].sensors).map((value, j) => value - healthy[j]));
+    values.push(...parametersOf(match.pole, modes[mode].sensors).map((value, j) => value - healthy[j]));
     owners.push(...healthy.map((_, place) => ({ mode, place })));
   });
-  const own = covarianceOf(stacked(sightings.flatMap((sighting) => sighting?.influence ?? [])));
+  const own = covarianceOf(stacked(matches.flatMap((match) => match?.influence ?? [])));
   const covariance = tabulate(values.length, values.length, (i, j) => {
     const [a, b] = [owners[i], owners[j]];
     const wander = errors[a.mode].wander[a.place] * errors[b.mode].wander[b.place];
@@ -65,7 +65,7 @@ function deviationOf(
     const together = a.place === 0 && b.place === 0 ? WANDER_CORRELATION * wander : 0;
     return own.get(i, j) * overlap(modes[a.mode], modes[b.mode]) + together;
   });
-  return { values, covariance, places: placesFor(sightings.map((sighting) => sighting?.influence.rows ?? 0)) };
+  return { values, covariance, places: placesFor(matches.map((match) => match?.influence.rows ?? 0)) };
 }
 
 /**
@@ -73,7 +73,7 @@ function deviationOf(
  * ν real degrees of freedom. Its values are first shrunk until T² becomes Bartlett's (ν − d/2)·ln(1 + T²/ν), for d
  * parameters, which is χ² again. So a mode that a few impacts dominate counts for as little as it should.
  */
-function calibrated(
+function bartlettStatistic(
   { values, covariance }: Deviation,
   groups: readonly { places: number[]; degrees: number }[],
 ): number {
@@ -100,25 +100,27 @@ export function twoSampleTest(
   modes: readonly WatchedMode[],
   gains: TwoSampleGains,
 ): Decision | undefined {
-  const sightings = sightModes(covariances, modes, gains.others);
-  if (sightings.every((sighting) => !sighting)) return undefined;
-  const tested = deviationOf(modes, gains, sightings, HEALTHY_MARGIN);
-  const groups = sightings.flatMap((sighting, mode) => {
-    if (!sighting) return [];
+  const matches = matchModes(covariances, modes, gains.others);
+  if (matches.every((match) => !match)) return undefined;
+  const tested = deviationOf(modes, gains, matches, HEALTHY_MARGIN);
+  const groups = matches.flatMap((match, mode) => {
+    if (!match) return [];
     const { covariance, degrees } = gains.errors[mode];
     // Welch's degrees of freedom for a sum of two estimated variances.
-    const own = covarianceOf(sighting.influence).get(0, 0);
+    const own = covarianceOf(match.influence).get(0, 0);
     const healthy = HEALTHY_MARGIN * covariance[0][0];
-    const welch = (own + healthy) ** 2 / (own ** 2 / sighting.degrees + healthy ** 2 / degrees);
+    const welch = (own + healthy) ** 2 / (own ** 2 / match.degrees + healthy ** 2 / degrees);
     return [{ places: tested.places[mode], degrees: 2 * welch }];
   });
   const rate = gains.falseAlarmRate;
   const ratios = TESTS.map(({ share, uses }) => {
     const used = groups.map(({ places, degrees }) => ({ places: places.filter((_, j) => uses(j)), degrees }));
-    return calibrated(tested, used) / chiSquareThreshold(share * rate, used.flatMap(({ places }) => places).length);
+    return (
+      bartlettStatistic(tested, used) / chiSquareThreshold(share * rate, used.flatMap(({ places }) => places).length)
+    );
   });
   return {
     statistic: Math.max(...ratios) * chiSquareThreshold(rate, parameterCount(modes)),
-    deviation: deviationOf(modes, gains, sightings, 1),
+    deviation: deviationOf(modes, gains, matches, 1),
   };
 }

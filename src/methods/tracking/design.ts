@@ -1,4 +1,5 @@
 /** The tracking estimator for a VARX model or a plant. */
+
 import { loadSolver } from "../../convex/index.js";
 import { InputError } from "../../core/errors.js";
 import { counted, listed } from "../../core/text.js";
@@ -6,8 +7,8 @@ import type { VarxModel } from "../../identify/varx-model.js";
 import { identity } from "../../linalg/matrix.js";
 import { columnLengths } from "../../linalg/range.js";
 import type { Plant } from "../../systems/plant.js";
-import type { EstimatorPart } from "../designed.js";
-import type { ChannelFault } from "../horizon/design.js";
+import type { ChannelFault } from "../channels.js";
+import type { DesignedEstimator } from "../designed.js";
 import { innovationFilter, windowResponse } from "../innovation-window.js";
 import type { CommonSettings } from "../options.js";
 import { parityResidual } from "../parity/parity-residual.js";
@@ -49,7 +50,7 @@ async function trackingPart(
   problem: TrackingProblem,
   settings: CommonSettings,
   warnings: string[],
-): Promise<EstimatorPart<TrackingGains>> {
+): Promise<DesignedEstimator<TrackingGains>> {
   const { horizon, delay, faults } = problem;
   if (delay >= horizon) {
     throw new InputError(
@@ -71,7 +72,7 @@ export function designTrackingFromData(
   model: VarxModel,
   faults: readonly ChannelFault[],
   settings: CommonSettings,
-): Promise<EstimatorPart<TrackingGains>> {
+): Promise<DesignedEstimator<TrackingGains>> {
   const { past, inputs, outputs } = model;
   const horizon = horizonFor(settings, faults.length, past, outputs);
   const sizes = priorSizes(settings, faults.length);
@@ -101,7 +102,7 @@ export function designTrackingFromPlant(
   names: readonly string[],
   disturbances: readonly string[],
   settings: CommonSettings,
-): Promise<EstimatorPart<TrackingGains>> {
+): Promise<DesignedEstimator<TrackingGains>> {
   const channels = plant.inputs.length + plant.outputs.length;
   const horizon = horizonFor(settings, names.length, 0, channels);
   const sizes = priorSizes(settings, names.length);

@@ -1,6 +1,6 @@
 /** Several faults at once: the few that together explain a window. */
 import { matmul, minimize, norm1, SolveError, type Solver, sumSquares, variable } from "../../convex/index.js";
-import type { Evidence } from "../../core/stage.js";
+import type { FaultRegression } from "../../core/stage.js";
 import { inversePositive } from "../../linalg/cholesky.js";
 import { identity, Matrix } from "../../linalg/matrix.js";
 import { apply, dot, gram } from "../../linalg/products.js";
@@ -24,7 +24,7 @@ const SIGNATURES_PER_FAULT = 4;
 /** A coefficient below this many noise standard deviations is the solver's zero. */
 const ZERO = 1e-2;
 
-function atomsOf({ residual, candidates }: Evidence): Atom[] {
+function atomsOf({ residual, candidates }: FaultRegression): Atom[] {
   const atoms = candidates.flatMap(({ name, signature }) => {
     const length = Math.sqrt(dot(signature, signature));
     return length > 0 ? [{ name, length, direction: Array.from(signature, (entry) => entry / length) }] : [];
@@ -60,7 +60,7 @@ function refit(atoms: readonly Atom[], residual: ArrayLike<number>, level: numbe
  *
  * with λ one standard deviation above the largest match that noise alone gives; least squares then sizes them.
  */
-export function sparseFit(evidence: Evidence, solver: Solver): FittedFault[] {
+export function sparseFit(evidence: FaultRegression, solver: Solver): FittedFault[] {
   const atoms = atomsOf(evidence);
   if (atoms.length === 0) return [];
   const lambda = Math.sqrt(2 * Math.log(evidence.candidates.length)) + 1;

@@ -1,4 +1,4 @@
-import type { Evidence } from "../../core/stage.js";
+import type { FaultRegression } from "../../core/stage.js";
 import { createWorkspace, type Workspace } from "../../linalg/workspace.js";
 import { type InnovationFilter, type InnovationWindow, whitenedResponse } from "../innovation-window.js";
 
@@ -96,7 +96,7 @@ export class StepIsolation {
   }
 
   /** The decorrelated window, with the signature of a step on every channel at every onset. */
-  evidence(names: readonly string[]): Evidence {
+  evidence(names: readonly string[]): FaultRegression {
     const { lags, window } = this;
     const { outputs, length } = window;
     const { responses, steps } = this.memory;

@@ -3,7 +3,7 @@ import type { VarxModel } from "../../../identify/varx-model.js";
 import { whitener } from "../../../linalg/cholesky.js";
 import { blockDiagonal, Matrix, place } from "../../../linalg/matrix.js";
 import { scaleColumns } from "../../../linalg/spectral.js";
-import type { DetectorPart } from "../../designed.js";
+import type { DesignedDetector } from "../../designed.js";
 import { innovationFilter, windowResponse } from "../../innovation-window.js";
 import { requireSomeSeen, windowSummary } from "../describe.js";
 import { type WindowGains, windowGains } from "../gains.js";
@@ -35,7 +35,7 @@ export async function designBmpmFromData(
   names: readonly string[],
   settings: PlantSettings,
   scales: ArrayLike<number> = names.map(() => 1),
-): Promise<DetectorPart<WindowGains>> {
+): Promise<DesignedDetector<WindowGains>> {
   if (settings.disturbances !== undefined) {
     throw new InputError("Disturbances are decoupled only with --model. In healthy data they count as noise.");
   }

@@ -1,11 +1,11 @@
-/** The VARX detector's suspect in C. The mathematics is set out in detectors/step-isolation.ts. */
+/** The VARX detector's suspect in C. The mathematics is set out in step-isolation.ts. */
 
 import { dot } from "../../linalg/products.js";
-import { whitenedResponse } from "../../methods/innovation-window.js";
-import type { VarxGains } from "../../methods/varx/design.js";
-import { joinParts, type Part, type Shape } from "../part.js";
-import { c } from "../syntax.js";
-import { isRobust } from "./innovations.js";
+import { type CFragment, type CShape, joinFragments } from "../c/fragment.js";
+import { hasLeverage } from "../c/innovations.js";
+import { c } from "../c/syntax.js";
+import { whitenedResponse } from "../innovation-window.js";
+import type { VarxGains } from "./design.js";
 
 const TABULATE = {
   robust: c`
@@ -82,12 +82,12 @@ static int detector_suspect(Detector *d)
     return suspect;
 }`;
 
-export function isolationPart({ filter, window }: VarxGains, { channels, outputs }: Shape): Part {
-  const robust = isRobust(filter);
+export function isolationPart({ filter, window }: VarxGains, { channels, outputs }: CShape): CFragment {
+  const robust = hasLeverage(filter);
   const response = whitenedResponse(filter, channels.length - outputs, [...channels.keys()]);
   const byChannel = channels.map((_, j) => response.map((h) => h.getColumn(j)));
   const products = byChannel.map((lags) => lags.flatMap((h) => lags.map((other) => dot(h, other))));
-  return joinParts(
+  return joinFragments(
     {
       tables: [
         ["responses", byChannel.map((lags) => lags.flat()), "What a unit fault on each channel adds, lag by lag."],

@@ -1,5 +1,5 @@
 /** What a piece of a monitor contributes to the C source, and how its constants are written. */
-import { InputError } from "../core/errors.js";
+import { InputError } from "../../core/errors.js";
 import { annotated, cNumber, commentText, wrapped } from "./syntax.js";
 
 /** A constant array of doubles, stored row by row: a matrix, or a `lowerTriangle`. */
@@ -17,26 +17,26 @@ export type Field = readonly [name: string, shape: number | "bool" | "long" | "l
  * A detector's code defines detector_push, detector_interrupt, detector_statistic and detector_suspect on `Detector`.
  * An estimator's defines estimator_push, estimator_interrupt and estimator_read on `Estimator`.
  */
-export interface Part {
+export interface CFragment {
   constants: Constant[];
   tables: Table[];
   fields: Field[];
   code: string;
 }
 
-export interface DetectorPart extends Part {
+export interface CDetector extends CFragment {
   /** What detector_suspect counts through. */
   suspects: readonly string[];
 }
 
 /** The sizes that every part may use, in C as CHANNELS, OUTPUTS and FAULTS. */
-export interface Shape {
+export interface CShape {
   channels: readonly string[];
   outputs: number;
   faults: number;
 }
 
-export function joinParts(...parts: readonly (Partial<Part> | false | undefined)[]): Part {
+export function joinFragments(...parts: readonly (Partial<CFragment> | false | undefined)[]): CFragment {
   const present = parts.filter((part) => !!part);
   return {
     constants: present.flatMap((part) => part.constants ?? []),

@@ -1,7 +1,8 @@
-/** estimators/observer.ts in C. */
-import type { ObserverGains } from "../../methods/observer.js";
-import type { Part, Shape } from "../part.js";
-import { c } from "../syntax.js";
+/** stage.ts in C. */
+
+import type { CFragment, CShape } from "../c/fragment.js";
+import { c } from "../c/syntax.js";
+import type { ObserverGains } from "./stage.js";
 
 const CODE = c`
 static void estimator_interrupt(Estimator *e)
@@ -30,7 +31,7 @@ static bool estimator_read(const Estimator *e, double *estimate, double *sd)
     return true;
 }`;
 
-export function observerPart({ A, B, C, D, sd, settling }: ObserverGains, { channels, faults }: Shape): Part {
+export function observerToC({ A, B, C, D, sd, settling }: ObserverGains, { channels, faults }: CShape): CFragment {
   const right = [...B, ...D];
   const system = [...A, ...C].map((row, i) => [...row, ...right[i]]);
   return {

@@ -1,22 +1,14 @@
-/** estimators/horizon/estimator.ts in C, for a fixed gain. All that depends on the gain alone is worked out here. */
+/** stage.ts in C, for a fixed gain. All that depends on the gain alone is worked out here. */
 
 import { solvePositive } from "../../linalg/cholesky.js";
-import { blockToeplitz, identity, Matrix, slice } from "../../linalg/matrix.js";
+import { identity, Matrix } from "../../linalg/matrix.js";
 import { gram, multiply, multiplyTransposed } from "../../linalg/products.js";
-import type { HorizonGains } from "../../methods/horizon/gains.js";
-import { joinParts, type Part, type Shape, type Table } from "../part.js";
-import { c, when } from "../syntax.js";
-import { isRobust, leveragePart } from "./innovations.js";
-
-/** As in estimators/horizon/error-bars.ts: it keeps R⁻¹ finite. */
-const LEAST_RECOVERY = 1e-6;
-
-/** The gain times the residual's filter: it acts on the samples of the horizon themselves. */
-function sampleGain({ filter: { whitening, past }, gain, horizon }: HorizonGains, channels: number): Matrix {
-  const W = new Matrix(whitening);
-  const byLag = Array.from({ length: past + 1 }, (_, lag) => slice(W, 0, (past - lag) * channels, W.rows, channels));
-  return multiply(new Matrix(gain), blockToeplitz(byLag, horizon));
-}
+import { type CFragment, type CShape, joinFragments, type Table } from "../c/fragment.js";
+import { hasLeverage, leveragePart } from "../c/innovations.js";
+import { c, when } from "../c/syntax.js";
+import { LEAST_RECOVERY } from "./error-bars.js";
+import type { HorizonGains } from "./gains.js";
+import { sampleWeights } from "./gains.js";
 
 /** R⁻¹, where the gain turns a constant fault f into R·f. */
 function inverseRecovery(G: Matrix, response: Matrix): Matrix {
@@ -30,7 +22,7 @@ function errorTables({ gain, constantResponse, filter }: HorizonGains): Table[] 
   const inverse = constantResponse && inverseRecovery(G, new Matrix(constantResponse));
   const noise = inverse ? multiply(inverse, G) : G;
   const tables: Table[] = [["noise_variances", [gram(noise).diag()], "The variance of each error, from noise alone."]];
-  if (isRobust(filter)) tables.push(["noise_gain", noise.to2DArray(), "How the innovations enter each error."]);
+  if (hasLeverage(filter)) tables.push(["noise_gain", noise.to2DArray(), "How the innovations enter each error."]);
   if (inverse) {
     const bias = Matrix.sub(inverse, identity(G.rows)).to2DArray();
     tables.push(["bias_gain", bias, "The bias on a constant fault, from its estimate."]);
@@ -45,7 +37,7 @@ static void weigh_regressor(Estimator *e, int t)
 }`;
 
 function runningCode({ filter, constantResponse }: HorizonGains): string {
-  const robust = isRobust(filter);
+  const robust = hasLeverage(filter);
   return c`
 static void estimator_interrupt(Estimator *e)
 {
@@ -85,17 +77,17 @@ static bool estimator_read(const Estimator *e, double *estimate, double *sd)
 }`;
 }
 
-export function horizonPart(gains: HorizonGains, { channels }: Shape): Part {
+export function horizonToC(gains: HorizonGains, { channels }: CShape): CFragment {
   const { filter, horizon } = gains;
-  const robust = isRobust(filter);
+  const robust = hasLeverage(filter);
   const padding = robust ? filter.past : 0;
-  const window: Partial<Part> = {
+  const window: Partial<CFragment> = {
     constants: [
       ["HORIZON", horizon, "Samples in one estimate"],
       ["PADDING", padding, "Samples before those that the regressors take as zero"],
     ],
     tables: [
-      ["horizon_gain", sampleGain(gains, channels.length).to2DArray(), "Turns the horizon's samples into estimates."],
+      ["horizon_gain", sampleWeights(gains).to2DArray(), "Turns the horizon's samples into estimates."],
       ...errorTables(gains),
     ],
     fields: [
@@ -104,5 +96,5 @@ export function horizonPart(gains: HorizonGains, { channels }: Shape): Part {
     ],
   };
   const leverage = robust && { ...leveragePart("estimator", filter, horizon), code: WEIGH_REGRESSOR };
-  return joinParts(window, leverage, { code: runningCode(gains) });
+  return joinFragments(window, leverage, { code: runningCode(gains) });
 }

@@ -1,17 +1,17 @@
-/** The window of identify/innovation-window.ts in C. */
-import type { InnovationFilter } from "../../methods/innovation-window.js";
-import { joinParts, lowerTriangle, type Part, type Shape } from "../part.js";
-import { c, when } from "../syntax.js";
+/** The window of methods/innovation-window.ts in C. */
+import type { InnovationFilter } from "../innovation-window.js";
+import { type CFragment, type CShape, joinFragments, lowerTriangle } from "./fragment.js";
+import { c, when } from "./syntax.js";
 
 type Role = "detector" | "estimator";
 
 /** Whether the filter follows how uncertain each prediction is. */
-export function isRobust({ leverage }: InnovationFilter): boolean {
+export function hasLeverage({ leverage }: InnovationFilter): boolean {
   return (leverage?.[0]?.length ?? 0) > 0;
 }
 
 /** V, and room for a window of the weighted regressors V·φ. */
-export function leveragePart(role: Role, { leverage = [] }: InnovationFilter, length: number): Partial<Part> {
+export function leveragePart(role: Role, { leverage = [] }: InnovationFilter, length: number): Partial<CFragment> {
   return {
     constants: [[`${role.toUpperCase()}_RANK`, leverage.length, "Regressors of the VARX model"]],
     tables: [
@@ -26,10 +26,16 @@ export function leveragePart(role: Role, { leverage = [] }: InnovationFilter, le
 }
 
 /** Defines the role's push, interrupt and is_full. `then` is C that ends each push. */
-export function innovationPart(role: Role, filter: InnovationFilter, length: number, shape: Shape, then = ""): Part {
+export function innovationPart(
+  role: Role,
+  filter: InnovationFilter,
+  length: number,
+  shape: CShape,
+  then = "",
+): CFragment {
   const [ROLE, Type, self] = [role.toUpperCase(), role === "detector" ? "Detector" : "Estimator", role[0]];
-  const robust = isRobust(filter);
-  const window: Part = {
+  const robust = hasLeverage(filter);
+  const window: CFragment = {
     constants: [
       [`${ROLE}_LAGS`, filter.past + 1, "Samples in one innovation: the VARX order, plus one"],
       [`${ROLE}_SIZE`, filter.whitening.length, "Values in one innovation"],
@@ -67,5 +73,5 @@ static void ${role}_push(${Type} *${self}, const double *sample)
     ${when(then, then)}
 }`,
   };
-  return joinParts(window, robust && leveragePart(role, filter, length));
+  return joinFragments(window, robust && leveragePart(role, filter, length));
 }

@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { InputError } from "../core/errors.js";
-import { LIMITS } from "../core/limits.js";
-import { matrixSchema, wholeNumber } from "../core/schema.js";
-import type { Estimator } from "../core/stage.js";
-import { checkedMatrix, flatten, type Matrix, sideBySide, stacked } from "../linalg/matrix.js";
-import { multiply } from "../linalg/products.js";
-import { createWorkspace } from "../linalg/workspace.js";
+import { InputError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
+import { matrixSchema, wholeNumber } from "../../core/schema.js";
+import type { Estimator } from "../../core/stage.js";
+import { checkedMatrix, flatten, type Matrix, sideBySide, stacked } from "../../linalg/matrix.js";
+import { multiply } from "../../linalg/products.js";
+import { createWorkspace } from "../../linalg/workspace.js";
 
 /** The filter x⁺ = A·x + B·sample, estimate = C·x + D·sample, started at x = 0. A sample is [inputs; outputs]. */
 export const observerGainsSchema = z.object({

@@ -1,9 +1,10 @@
-/** detectors/varx-detector.ts in C. */
-import { biasDirections, outputDirections, type VarxGains } from "../../methods/varx/design.js";
-import { type DetectorPart, joinParts, type Part, type Shape } from "../part.js";
-import { c, cNumber, when } from "../syntax.js";
-import { innovationPart, isRobust } from "./innovations.js";
-import { isolationPart } from "./varx-isolation.js";
+/** stage.ts in C. */
+
+import { type CDetector, type CFragment, type CShape, joinFragments } from "../c/fragment.js";
+import { hasLeverage, innovationPart } from "../c/innovations.js";
+import { c, cNumber, when } from "../c/syntax.js";
+import { isolationPart } from "./c-isolation.js";
+import { biasDirections, outputDirections, type VarxGains } from "./design.js";
 
 const SLIDE_COVARIANCE = c`
     /* S = I + v'v over the weighted regressors v. It moves up and left, and gains a last row. */
@@ -15,7 +16,7 @@ const SLIDE_COVARIANCE = c`
     multiply(DETECTOR_LENGTH, DETECTOR_RANK, d->regressors, d->regressors + last * DETECTOR_RANK, row);
     row[last] += 1.0;`;
 
-function covariancePart(length: number): Partial<Part> {
+function covariancePart(length: number): Partial<CFragment> {
   return {
     fields: [
       ["covariance", length * length, "S, the innovations' covariance in time: its lower triangle"],
@@ -33,7 +34,7 @@ static void factor_covariance(Detector *d)
   };
 }
 
-function biasPart(gains: VarxGains, weights: number[], { channels, outputs }: Shape): Partial<Part> {
+function biasPart(gains: VarxGains, weights: number[], { channels, outputs }: CShape): Partial<CFragment> {
   return {
     tables: [
       [
@@ -53,7 +54,7 @@ static double largest_bias(Detector *d)
 {
     double largest = 0.0;
     for (int t = 0; t < DETECTOR_LENGTH; t++) d->level[t] = 1.0;
-    ${when(isRobust(gains.filter), "solve_lower(DETECTOR_LENGTH, d->factor, d->level);")}
+    ${when(hasLeverage(gains.filter), "solve_lower(DETECTOR_LENGTH, d->factor, d->level);")}
     multiply(OUTPUTS, DETECTOR_LENGTH, d->white, d->level, d->mean);
     for (int j = 0; j < CHANNELS; j++) {
         const double bias = dot(OUTPUTS, bias_directions + j * OUTPUTS, d->mean);
@@ -64,9 +65,9 @@ static double largest_bias(Detector *d)
   };
 }
 
-function statisticPart(gains: VarxGains, { outputs }: Shape): Part {
+function statisticPart(gains: VarxGains, { outputs }: CShape): CFragment {
   const { outputWeight, biasWeights, window } = gains;
-  const robust = isRobust(gains.filter);
+  const robust = hasLeverage(gains.filter);
   return {
     constants: outputWeight
       ? [["OUTPUT_WEIGHT", cNumber(outputWeight), "Gives the test of one output the common threshold"]]
@@ -106,9 +107,9 @@ static double detector_statistic(Detector *d)
   };
 }
 
-export function varxPart(gains: VarxGains, shape: Shape): DetectorPart {
-  const robust = isRobust(gains.filter);
-  const part = joinParts(
+export function varxToC(gains: VarxGains, shape: CShape): CDetector {
+  const robust = hasLeverage(gains.filter);
+  const part = joinFragments(
     innovationPart("detector", gains.filter, gains.window, shape, robust ? SLIDE_COVARIANCE : ""),
     robust && covariancePart(gains.window),
     gains.biasWeights && biasPart(gains, gains.biasWeights, shape),

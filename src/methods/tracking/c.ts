@@ -1,8 +1,9 @@
-/** estimators/tracking/estimator.ts in C. */
-import type { TrackingGains } from "../../methods/tracking/stage.js";
-import { joinParts, type Part, type Shape, type Table } from "../part.js";
-import { c, when } from "../syntax.js";
-import { innovationPart, isRobust } from "./innovations.js";
+/** stage.ts in C. */
+
+import { type CFragment, type CShape, joinFragments, type Table } from "../c/fragment.js";
+import { hasLeverage, innovationPart } from "../c/innovations.js";
+import { c, when } from "../c/syntax.js";
+import type { TrackingGains } from "./stage.js";
 
 /** Each gain's log posterior is its offset plus its evidence times the squared components. */
 function posteriorTables(walks: TrackingGains["walks"]): Table[] {
@@ -44,7 +45,7 @@ static void weigh_bank(Estimator *e)
     for (int h = 0; h < BANK_SIZE; h++) e->weights[h] /= total;
 }`;
 
-function modelErrorPart({ sizes }: TrackingGains, width: number): Partial<Part> {
+function modelErrorPart({ sizes }: TrackingGains, width: number): Partial<CFragment> {
   return {
     tables: sizes ? [["prior_sizes", [sizes], "The typical size of each fault."]] : [],
     fields: [["mixed", width, "Scratch: the mixture of one fault's gains"]],
@@ -62,7 +63,7 @@ static double mixture_error(Estimator *e, int j)
 }
 
 function readingCode({ filter, sizes }: TrackingGains): string {
-  const robust = isRobust(filter);
+  const robust = hasLeverage(filter);
   const shrinks = robust && sizes;
   return c`
 /* The mean and spread of the bank's estimates, each weighed by how well its rate of change explains the window. */
@@ -93,11 +94,11 @@ static bool estimator_read(Estimator *e, double *estimate, double *sd)
 }`;
 }
 
-export function trackingPart(gains: TrackingGains, shape: Shape): Part {
+export function trackingToC(gains: TrackingGains, shape: CShape): CFragment {
   const { filter, horizon, walks } = gains;
   const bank = walks.flatMap((walk) => walk.gains);
   const components = walks.flatMap((walk) => walk.strengths).length;
-  const weighing: Part = {
+  const weighing: CFragment = {
     constants: [
       ["ESTIMATOR_WIDTH", "(ESTIMATOR_LENGTH * ESTIMATOR_SIZE)", "Values in the estimator's window"],
       ["BANK_SIZE", bank.length, "Gains in the bank"],
@@ -115,10 +116,10 @@ export function trackingPart(gains: TrackingGains, shape: Shape): Part {
     ],
     code: WEIGH,
   };
-  return joinParts(
+  return joinFragments(
     innovationPart("estimator", filter, horizon, shape),
     weighing,
-    isRobust(filter) && modelErrorPart(gains, horizon * filter.whitening.length),
+    hasLeverage(filter) && modelErrorPart(gains, horizon * filter.whitening.length),
     { code: readingCode(gains) },
   );
 }

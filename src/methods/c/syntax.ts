@@ -1,5 +1,5 @@
 /** Values and users' text as C99 source. */
-import { InputError } from "../core/errors.js";
+import { InputError } from "../../core/errors.js";
 
 /** C99 promises string literals of 4095 bytes. A result column adds a suffix to a name, and may double its quotes. */
 const LONGEST_TEXT = 4095;

@@ -1,7 +1,8 @@
-/** The window detector's residuals as C tables, and detectors/signatures.ts in C. */
-import type { TestGains, WindowGains } from "../../methods/parity/gains.js";
-import type { DetectorPart, Table } from "../part.js";
-import { c } from "../syntax.js";
+/** The window detector's residuals as C tables, and isolation.ts in C. */
+
+import type { CDetector, Table } from "../c/fragment.js";
+import { c } from "../c/syntax.js";
+import type { TestGains, WindowGains } from "./gains.js";
 
 export const SUSPECT = c`
 /* The better of two fits to the residual's components q: a step of unknown size and onset, or a free profile,
@@ -65,7 +66,7 @@ function testEntry({ name, first, residual, signatures }: NamedTest): string {
 }
 
 /** Defines `tests`: the main one, and the interim one if there is a prior. */
-export function testsPart(gains: WindowGains): DetectorPart {
+export function testsPart(gains: WindowGains): CDetector {
   const tests: NamedTest[] = [{ ...gains, name: "main", first: "0" }];
   if (gains.prior) tests.push({ ...gains.prior.interim, name: "interim", first: "PRIOR_STATES" });
   const signatures = tests.flatMap((test) => test.signatures);

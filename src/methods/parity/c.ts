@@ -1,8 +1,9 @@
-/** detectors/window-detector.ts in C: the parity, GLR and BMPM detectors. */
-import type { WindowGains } from "../../methods/parity/gains.js";
-import { type DetectorPart, joinParts, type Part, type Shape } from "../part.js";
-import { c, when } from "../syntax.js";
-import { SUSPECT, testsPart } from "./window-tests.js";
+/** stage.ts in C: the parity, GLR and BMPM detectors. */
+
+import { type CDetector, type CFragment, type CShape, joinFragments } from "../c/fragment.js";
+import { c, when } from "../c/syntax.js";
+import { SUSPECT, testsPart } from "./c-isolation.js";
+import type { WindowGains } from "./gains.js";
 
 type Prior = NonNullable<WindowGains["prior"]>;
 
@@ -12,7 +13,7 @@ const ACCUMULATE = {
   maximum: "size = fmax(size, fabs(r));",
 };
 
-function priorPart({ predictor, restart, settling }: Prior): Part {
+function priorPart({ predictor, restart, settling }: Prior): CFragment {
   return {
     constants: [["PRIOR_SETTLING", settling, "Samples after a restart for which the interim test stands in"]],
     tables: [
@@ -81,11 +82,11 @@ static double detector_statistic(const Detector *d)
 }`;
 }
 
-export function windowPart(gains: WindowGains, { channels }: Shape): DetectorPart {
+export function windowToC(gains: WindowGains, { channels }: CShape): CDetector {
   const { prior, window, span } = gains;
   const states = prior?.predictor.length ?? 0;
   const tests = testsPart(gains);
-  const running: Part = {
+  const running: CFragment = {
     constants: [
       ["DETECTOR_LENGTH", window, "Samples in the detector's window"],
       ["DETECTOR_SPAN", span, "Residuals in one decision"],
@@ -101,5 +102,5 @@ export function windowPart(gains: WindowGains, { channels }: Shape): DetectorPar
     ],
     code: runningCode(gains),
   };
-  return { ...joinParts(tests, prior && priorPart(prior), running, { code: SUSPECT }), suspects: tests.suspects };
+  return { ...joinFragments(tests, prior && priorPart(prior), running, { code: SUSPECT }), suspects: tests.suspects };
 }
