@@ -1,17 +1,18 @@
 import type { Command } from "commander";
+import { detectors, estimators } from "../methods/registry.js";
 import { addChannelFlags, addGroup, number, numbers } from "./flags.js";
 import { addPlantFlags } from "./plant-flags.js";
 import { addRecordFlags } from "./record-flags.js";
+
+const choices = (methods: readonly { name: string; help: string }[]): string =>
+  methods.map(({ name, help }) => `${name}: ${help}`).join("\n");
 
 /** The flags that `design` and `tune` share. */
 export function addDesignFlags(command: Command): Command {
   command.option("--model <plant>", "design from a plant file (JSON or MAT) instead of healthy records");
   addRecordFlags(addChannelFlags(command));
   addGroup(command, "Detection:", [
-    [
-      "--detector <name>",
-      "auto (default), varx, varx-nominal, parity, glr, smoothed-glr, bmpm-scalar, bmpm-vector, subspace or none",
-    ],
+    ["--detector <name>", `auto (default), none, or one of\n${choices(detectors)}`],
     ["--false-alarm-rate <share>", "share of healthy decisions that may alarm (default: 0.01)", number],
     ["--validate <record>", "set thresholds and error bars on this healthy record, not by cross-validation"],
     ["--past <p>", "VARX order (default: from the data)", number],
@@ -22,7 +23,7 @@ export function addDesignFlags(command: Command): Command {
   ]);
   addGroup(command, "Estimation:", [
     ["--estimate <channels>", "faults to estimate: an input's actuator, an output's sensor, or a plant's named fault"],
-    ["--estimator <name>", "tracking (default), nominal, offline or online"],
+    ["--estimator <name>", `one of these (default: ${estimators[0].name})\n${choices(estimators)}`],
     ["--horizon <samples>", "samples that each estimate looks back over (default: automatic)", number],
     ["--fault-size <sizes>", "typical size of the faults in their own units, as a prior for tracking", numbers],
     ["--hankel-columns <m>", "block columns that stand in for the initial state (default: automatic)", number],

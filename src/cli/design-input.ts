@@ -48,8 +48,8 @@ export async function readDesignInput(
   const control = terminalProgress();
   const { reading, others } = splitRecordFlags(await vibrationOptionsFrom(flags));
   if (model !== undefined) {
-    const [idle] = Object.keys({ ...reading, ...(validate && { validate }) });
-    if (idle) throw new InputError(`${flagOf(idle)} is for records, and has no effect with --model.`);
+    const idle = Object.keys({ ...reading, ...(validate && { validate }) });
+    warn(...idle.map((option) => `${flagOf(option)} has no effect with --model: it is for records.`));
     return { plant: await readPlant(model), options: { ...others, ...control } };
   }
   const records: SignalRecord[] = [];

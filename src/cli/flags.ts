@@ -1,5 +1,7 @@
 /** Flags that several commands share. Like all that `--help` loads, this imports nothing heavy. */
+
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { warn } from "./terminal.js";
 
 /** Parses a flag's number. Its range is checked by the library. */
 export function number(text: string): number {
@@ -37,4 +39,18 @@ export function addChannelFlags(command: Command): Command {
     ["--outputs <channels>", "channels that it answers with (default: all others but time)"],
     ["--ignore <channels>", "channels to leave out"],
   ]);
+}
+
+/** Of a flag that is given twice only the last value counts, unless its help says that it may be repeated. */
+export function warnOfRepeats(command: Command): void {
+  for (const option of command.options.filter(({ description }) => !description.includes("may be repeated"))) {
+    const values: (string | undefined)[] = [];
+    command.on(`option:${option.name()}`, (value) => values.push(value));
+    command.hook("preAction", () => {
+      if (values.length < 2) return;
+      const outcome = option.isBoolean() ? "once is enough" : `only the last, ${values.at(-1)}, has any effect`;
+      const cure = /<(channels|faults|names)>/.test(option.flags) ? " Give several as one list, as in a,b." : "";
+      warn(`${option.long} is given ${values.length} times; ${outcome}.${cure}`);
+    });
+  }
 }

@@ -1,13 +1,9 @@
-/** Which C stands for which gains. A new method adds its case here, or its refusal. */
-
 import { InputError } from "../core/errors.js";
-import type { CDetector, CFragment, CShape } from "../methods/c/fragment.js";
+import type { StageShape } from "../core/stage.js";
+import type { CDetector, CFragment } from "../methods/c/fragment.js";
 import { checkedPrefix } from "../methods/c/syntax.js";
-import { horizonToC } from "../methods/horizon/c.js";
-import { observerToC } from "../methods/observer/c.js";
-import { windowToC } from "../methods/parity/c.js";
-import { trackingToC } from "../methods/tracking/c.js";
-import { varxToC } from "../methods/varx/c.js";
+import { stageShape } from "../methods/channels.js";
+import { detectorKinds, estimatorKinds } from "../methods/registry.js";
 import type { MonitorFile } from "../monitor/file.js";
 
 /** Everything that the three files are written from. */
@@ -16,45 +12,23 @@ export interface CUnit {
   name: string;
   NAME: string;
   file: MonitorFile;
-  shape: CShape;
+  shape: StageShape;
   faults: readonly string[];
   suspects: readonly string[];
   detector?: CDetector;
   estimator?: CFragment;
 }
 
-function detectorPart({ gains, block }: NonNullable<MonitorFile["detector"]>, shape: CShape): CDetector {
-  if (gains.kind === "subspace" || block > 1) {
-    throw new InputError(
-      "The subspace detector cannot be exported to C: it decides on whole blocks, not by a fixed step per sample. " +
-        "The nearest that can is varx, which also sees a change in the dynamics: design again with --detector varx.",
-    );
-  }
-  return gains.kind === "varx" ? varxToC(gains, shape) : windowToC(gains, shape);
-}
-
-function estimatorPart({ gains }: NonNullable<MonitorFile["estimator"]>, shape: CShape): CFragment {
-  switch (gains.kind) {
-    case "tracking":
-      return trackingToC(gains, shape);
-    case "observer":
-      return observerToC(gains, shape);
-    case "horizon":
-      if (!gains.online) return horizonToC(gains, shape);
-      throw new InputError(
-        "The online estimator cannot be exported to C: it solves a cone unit at each sample. The nearest that " +
-          "can is its fixed gain, which meets the same bias bound: design again with --estimator offline.",
-      );
-  }
-}
-
 /** `file` must have been opened as a monitor, which checks its sizes. */
 export function unitOf(file: MonitorFile, prefix: unknown): CUnit {
   const name = checkedPrefix(prefix);
   const faults = file.estimator?.faults ?? [];
-  const shape = { channels: [...file.inputs, ...file.outputs], outputs: file.outputs.length, faults: faults.length };
-  const detector = file.detector && detectorPart(file.detector, shape);
-  const estimator = file.estimator && estimatorPart(file.estimator, shape);
+  const shape = stageShape(file, faults.length);
+  const detector = file.detector && detectorKinds.of(file.detector.gains).toC(file.detector.gains, shape);
+  const estimator = file.estimator && estimatorKinds.of(file.estimator.gains).toC(file.estimator.gains, shape);
+  if ((file.detector?.block ?? 1) > 1) {
+    throw new InputError("This monitor decides on whole blocks, and the C export has only a step per sample.");
+  }
   if (!detector && !estimator) {
     throw new InputError("The monitor has neither a detector nor an estimator, so there is nothing to export.");
   }

@@ -11,6 +11,14 @@ export interface Stage {
   readonly state: readonly Float64Array[];
 }
 
+/** The sizes that a stage is built for; in C they are CHANNELS, OUTPUTS and FAULTS. */
+export interface StageShape {
+  /** The inputs, then the outputs. */
+  channels: readonly string[];
+  outputs: number;
+  faults: number;
+}
+
 /** One explanation of an alarm. */
 export interface Suspect {
   /** A channel, fault, mode or element. */
@@ -46,6 +54,8 @@ export interface Detector extends Stage {
   suspect?(): string | undefined;
   /** The latest window as a regression on candidate faults, for fitting several at once. May allocate. */
   evidence?(): FaultRegression;
+  /** After `statistic`: a χ² score with one degree for a lasting bias on each channel, if it tests for those. */
+  measureBiases?(): Float64Array;
   /** Estimates that come with each decision, such as changes of frequency. */
   readonly estimates?: EstimateSource & { names: readonly string[] };
 }

@@ -49,3 +49,10 @@ export function suggestion(typed: string, known: readonly string[]): string {
 export function flagOf(option: string): string {
   return `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
+
+/** A warning for each key of `given` that is not `known`. */
+export function unknownKeys(given: object, known: readonly string[], where: string): string[] {
+  return Object.entries(given)
+    .filter(([key, value]) => value !== undefined && !known.includes(key))
+    .map(([key]) => `The option "${key}" has no effect in ${where}. ${suggestion(key, known)}`);
+}

@@ -37,8 +37,8 @@ function delayFacts({ onDelay, offDelay }: Settings): DesignSummary["facts"] {
   return [{ label: "Alarm", text }];
 }
 
-/** The parts of a design as the content of a monitor file. */
-export function assemble(design: Design, settings: Settings): MonitorContent {
+/** The parts of a design as the content of a monitor file. `warnings` are those on its options. */
+export function assemble(design: Design, settings: Settings, warnings: string[] = []): MonitorContent {
   const { inputs, outputs, sampleTime, scaling, range, training, detector, estimator } = design;
   const ones = estimator?.faults.map(() => 1) ?? [];
   return {
@@ -46,7 +46,11 @@ export function assemble(design: Design, settings: Settings): MonitorContent {
     outputs,
     sampleTime,
     summary: joinSummaries(
-      { facts: channelFacts(design), figures: { threshold: detector?.threshold ?? null, degreesOfFreedom: null } },
+      {
+        facts: channelFacts(design),
+        warnings,
+        figures: { threshold: detector?.threshold ?? null, degreesOfFreedom: null },
+      },
       design.summary,
       detector?.summary,
       detector && { facts: delayFacts(settings), figures: { threshold: detector.threshold } },

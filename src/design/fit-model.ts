@@ -1,4 +1,5 @@
 /** From healthy records to a regularised model, and to the folds on which everything else is calibrated. */
+
 import { InputError } from "../core/errors.js";
 import {
   type ChannelStatistics,
@@ -16,7 +17,7 @@ import { type Regularisation, restingOffset } from "../identify/regularised.js";
 import { earlierDrift, earlierMoments, type StoredTraining } from "../identify/stored-training.js";
 import { regressorCount, type VarxShape } from "../identify/varx-model.js";
 import { type HealthyData, type LocatedRun, unbrokenRuns } from "../methods/channels.js";
-import { wantsRobustTest } from "./choose-detector.js";
+import { recordsDetector } from "./choose-methods.js";
 import { inputWarnings, patchyChannel, requireEnough } from "./data-checks.js";
 import type { Settings } from "./settings.js";
 
@@ -99,7 +100,7 @@ export async function fitModel(data: HealthyData, settings: Settings, earlier?: 
   const centred = await makeFolds(runs, widest.past, standard, foldCount, settings);
   const all = withEarlier(centred, standard, earlier);
   // With inputs, a drifting output may be explained by them; the robust test already allows for levels it has not seen.
-  const mayDrift = inputs === 0 && !wantsRobustTest(settings, inputs);
+  const mayDrift = inputs === 0 && !recordsDetector(settings)?.allowsForModelError;
   const base: Regularisation = {
     ridge: usableRidges(all.count)[0],
     constant: surveys.flatMap((survey, i) => (isConstant(survey) ? [i] : [])),

@@ -51,7 +51,7 @@ export async function designFromData(
 ): Promise<DesignedStages> {
   const fitted = await fitModel(data, settings, earlier);
   const { surveys, scaling, shape, regularisation, moments } = fitted;
-  const detector = settings.detector === "none" ? undefined : await designCalibratedDetector(fitted, settings);
+  const detector = await designCalibratedDetector(fitted, settings);
   const estimator = data.faults.length === 0 ? undefined : await designCalibratedEstimator(fitted, settings);
   const training: Training = {
     surveys,

@@ -1,5 +1,5 @@
 import { validated } from "../core/schema.js";
-import { counted, listed } from "../core/text.js";
+import { counted, listed, unknownKeys } from "../core/text.js";
 import { checkedMatrix, type MatrixLike } from "../linalg/matrix.js";
 import { createObserverEstimator, observerGainsSchema } from "../methods/observer/stage.js";
 import { type Monitor, monitorOf } from "../monitor/monitor.js";
@@ -26,6 +26,8 @@ export interface FaultFilter {
   sampleTime?: number;
 }
 
+const FIELDS = ["inputs", "outputs", "faults", "A", "B", "C", "D", "sd", "settling", "delay", "sampleTime"];
+
 /** Makes a monitor of a filter, so that it can be saved, run, streamed and exported like any other. */
 export async function monitorFromFilter(filter: FaultFilter): Promise<Monitor> {
   const { sd, settling, delay = 0, sampleTime } = filter;
@@ -35,7 +37,11 @@ export async function monitorFromFilter(filter: FaultFilter): Promise<Monitor> {
   // Checks the sizes and the stability now, while a mistake is still the filter's rather than a file's.
   createObserverEstimator(gains, inputs.length, outputs.length, faults.length);
   const text = `a given filter with ${counted(A.length, "state")} for ${listed(faults)}`;
-  const summary = { facts: [{ label: "Estimator", text }], warnings: [], figures: { delay } };
+  const summary = {
+    facts: [{ label: "Estimator", text }],
+    warnings: unknownKeys(filter, FIELDS, "monitorFromFilter"),
+    figures: { delay },
+  };
   const settings = settingsFrom({ detector: "none", estimate: faults });
   return monitorOf(assemble({ inputs, outputs, sampleTime, estimator: { gains, faults, delay, summary } }, settings));
 }

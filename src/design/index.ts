@@ -1,50 +1,33 @@
 /** The ways to get a monitor. */
+
 import { InputError } from "../core/errors.js";
 import type { Control } from "../core/progress.js";
-import { assignChannels, commonSampleTime, type HealthyData, recordsFrom } from "../methods/channels.js";
-import { designHorizonFromPlant } from "../methods/horizon/design.js";
-import { designPlantDetector } from "../methods/parity/design.js";
-import { selectNames } from "../methods/parity/reference-faults.js";
-import { designVibrationDetector } from "../methods/subspace/design.js";
-import { designTrackingFromPlant } from "../methods/tracking/design.js";
+import { unknownKeys } from "../core/text.js";
+import { assignChannels, commonSampleTime, recordsFrom, selectNames } from "../methods/channels.js";
 import { type Monitor, monitorOf } from "../monitor/monitor.js";
 import type { RecordLike } from "../records/arrays.js";
 import { pickChannels } from "../records/select.js";
-import { faultNames, type Plant, type PlantDescription, plantFrom, withFaults } from "../systems/plant.js";
-import { assemble, type DesignedStages, type NamedEstimator } from "./assemble.js";
+import { faultNames, type Plant, type PlantDescription, plantFrom } from "../systems/plant.js";
+import { assemble } from "./assemble.js";
+import { chooseMethods } from "./choose-methods.js";
 import { designFromData } from "./from-data.js";
-import { type DesignOptions, estimatorOf, refuseIdleOptions, type Settings, settingsFrom } from "./settings.js";
+import { withoutIdleOptions } from "./idle-options.js";
+import { type DesignOptions, settingsFrom } from "./settings.js";
 import { designTextbook } from "./textbook.js";
 
 /** One record of healthy operation, or several. */
 export type HealthyRecords = RecordLike | readonly RecordLike[];
 
-async function stagesFromData(data: HealthyData, settings: Settings): Promise<DesignedStages> {
-  if (settings.detector !== "subspace") return (settings.textbook ? designTextbook : designFromData)(data, settings);
-  return { detector: await designVibrationDetector(data.records, settings) };
-}
-
 /** Designs a monitor from healthy records. With no options, every channel is watched at a 1% false-alarm rate. */
 export async function designMonitor(healthy: HealthyRecords, options: DesignOptions = {}): Promise<Monitor> {
-  const settings = settingsFrom(options);
-  refuseIdleOptions(settings, "records");
+  const asked = settingsFrom(options);
+  const methods = chooseMethods(asked, "records");
+  const { settings, warnings } = withoutIdleOptions(asked, methods);
   const data = assignChannels(recordsFrom(healthy), settings);
-  return monitorOf(assemble({ ...data, ...(await stagesFromData(data, settings)) }, settings));
-}
-
-async function plantEstimator(plant: Plant, settings: Settings): Promise<NamedEstimator | undefined> {
-  const named = (spec: Settings["estimate"]): string[] => selectNames(faultNames(plant), spec ?? [], "The plant");
-  const [faults, disturbances] = [named(settings.estimate), named(settings.disturbances)];
-  if (faults.length === 0) return undefined;
-  if (estimatorOf(settings) === "tracking") {
-    return { ...(await designTrackingFromPlant(plant, faults, disturbances, settings)), faults };
-  }
-  if (disturbances.length > 0) {
-    throw new InputError(
-      "Only the tracking estimator decouples --disturbances. Use it, or list the disturbances under --estimate as well as the faults.",
-    );
-  }
-  return { ...(await designHorizonFromPlant(withFaults(plant, faults), settings)), faults };
+  const stages = methods.detector?.fromRecords
+    ? { detector: await methods.detector.fromRecords(data.records, settings) }
+    : await (settings.textbook ? designTextbook : designFromData)(data, settings);
+  return monitorOf(assemble({ ...data, ...stages }, settings, warnings));
 }
 
 /** Designs a monitor from a plant model. Its summary says which faults it can see, and how small. */
@@ -52,11 +35,16 @@ export async function designMonitorFromPlant(
   model: Plant | PlantDescription,
   options: DesignOptions = {},
 ): Promise<Monitor> {
-  const settings = settingsFrom(options);
-  refuseIdleOptions(settings, "plant");
+  const asked = settingsFrom(options);
+  const methods = chooseMethods(asked, "plant");
+  const { settings, warnings } = withoutIdleOptions(asked, methods);
   const plant = plantFrom(model);
-  const detector = settings.detector === "none" ? undefined : await designPlantDetector(plant, settings);
-  return monitorOf(assemble({ ...plant, detector, estimator: await plantEstimator(plant, settings) }, settings));
+  const detector = await methods.detector?.fromPlant?.(plant, settings);
+  const faults = selectNames(faultNames(plant), settings.estimate ?? [], "The plant");
+  const estimator = faults.length > 0 ? await methods.estimator?.fromPlant(plant, faults, settings) : undefined;
+  return monitorOf(
+    assemble({ ...plant, detector, estimator: estimator && { ...estimator, faults } }, settings, warnings),
+  );
 }
 
 /**
@@ -82,7 +70,11 @@ export async function addHealthyData(
   const settings = settingsFrom(kept as DesignOptions);
   const records = recordsFrom(healthy).map((record) => pickChannels(record, monitor.channels));
   const data = { ...assignChannels(records, settings), sampleTime: commonSampleTime(records, sampleTime) };
-  return monitorOf(
-    assemble({ ...data, ...(await designFromData(data, settings, { ...training, scaling })) }, settings),
+  const stages = await designFromData(data, settings, { ...training, scaling });
+  const warnings = unknownKeys(
+    control,
+    ["signal", "onProgress"],
+    "addHealthyData, which keeps the monitor's own options",
   );
+  return monitorOf(assemble({ ...data, ...stages }, settings, warnings));
 }

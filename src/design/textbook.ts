@@ -1,4 +1,5 @@
 /** The route of the papers: plain least squares, theoretical thresholds and error bars. */
+
 import { counted } from "../core/text.js";
 import { equationCount } from "../identify/folds.js";
 import { highestOrder } from "../identify/order.js";
@@ -6,8 +7,7 @@ import { plainVarx } from "../identify/varx.js";
 import type { VarxModel } from "../identify/varx-model.js";
 import { type HealthyData, unbrokenRuns } from "../methods/channels.js";
 import type { DesignedStages } from "./assemble.js";
-import { designEstimator } from "./calibrate/error-bars.js";
-import { detectorFor } from "./choose-detector.js";
+import { chosenEstimator, recordsDetector } from "./choose-methods.js";
 import type { Settings } from "./settings.js";
 
 /** The order in Wan et al.'s experiment, and the window in Dong et al.'s. */
@@ -35,7 +35,10 @@ export async function designTextbook(data: HealthyData, settings: Settings): Pro
   const faults = data.faults.map((fault) => fault.name);
   return {
     summary: { facts, warnings: [], figures: { past: model.past, samples: model.samples } },
-    detector: settings.detector === "none" ? undefined : await detectorFor(data, settings, window)(model),
-    estimator: faults.length === 0 ? undefined : { ...(await designEstimator(model, data.faults, settings)), faults },
+    detector: await recordsDetector(settings)?.fromVarx?.(model, { names: data.names, window }, settings),
+    estimator:
+      faults.length === 0
+        ? undefined
+        : { ...(await chosenEstimator(settings).fromVarx(model, data.faults, settings)), faults },
   };
 }

@@ -1,4 +1,5 @@
 import { InputError } from "../core/errors.js";
+import { platformFailure } from "../core/platform.js";
 import { kernelBinary } from "./kernels.generated.js";
 
 /**
@@ -74,10 +75,14 @@ function allocate(bytes: number): Block {
         "Use fewer channels, a lower order or a shorter window.",
     );
   }
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(kernelBinary), (letter) => letter.charCodeAt(0)));
-  const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) + 1 });
-  const instance = new WebAssembly.Instance(compiled, { env: { memory } });
-  return { buffer: memory.buffer, kernels: { ...instance.exports } as unknown as Kernels };
+  try {
+    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(kernelBinary), (letter) => letter.charCodeAt(0)));
+    const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) + 1 });
+    const instance = new WebAssembly.Instance(compiled, { env: { memory } });
+    return { buffer: memory.buffer, kernels: { ...instance.exports } as unknown as Kernels };
+  } catch (error) {
+    throw platformFailure(error) ?? error;
+  }
 }
 
 function layOut<Name extends string>({ buffer, kernels }: Block, sizes: Record<Name, number>): Workspace<Name> {

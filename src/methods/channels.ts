@@ -1,10 +1,12 @@
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
+import type { StageShape } from "../core/stage.js";
 import { brief, listed } from "../core/text.js";
 import type { Run } from "../identify/moments.js";
 import { type RecordLike, recordFrom } from "../records/arrays.js";
 import { isUnnamed } from "../records/names.js";
 import type { SignalRecord } from "../records/record.js";
+import type { ChannelSpec } from "../records/select.js";
 import { pickChannels, selectChannels } from "../records/select.js";
 import type { CommonSettings } from "./options.js";
 
@@ -85,7 +87,7 @@ function requireSameLayout(first: SignalRecord, others: readonly SignalRecord[])
 /** Applies `inputs`, `outputs`, `ignore` and `estimate` to the first record, and finds those channels in the others. */
 export function assignChannels(
   records: readonly SignalRecord[],
-  settings: CommonSettings & { validate?: RecordLike },
+  settings: Pick<CommonSettings, "inputs" | "outputs" | "ignore" | "estimate"> & { validate?: RecordLike },
 ): HealthyData {
   const [first] = records;
   requireSameLayout(first, settings.validate ? [...records, recordFrom(settings.validate)] : records);
@@ -150,4 +152,14 @@ export function unbrokenRuns({ columns, rows, breaks, source, firstRow }: Signal
     start = marks[row] === BAD ? row + 1 : row;
   }
   return runs;
+}
+
+export function stageShape(data: { inputs: readonly string[]; outputs: readonly string[] }, faults = 0): StageShape {
+  return { channels: [...data.inputs, ...data.outputs], outputs: data.outputs.length, faults };
+}
+
+/** The names that `spec` picks. Numbers count along `names`. */
+export function selectNames(names: readonly string[], spec: ChannelSpec, source: string): string[] {
+  const list = { source, names: [...names], positions: names.map((_, i) => i + 1) };
+  return selectChannels(list, spec).map((i) => names[i]);
 }

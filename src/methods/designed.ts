@@ -23,4 +23,6 @@ export interface Curve {
   /** Column names, such as `gammaF2`, `bias`, `variance`, `rmse`, or `falseAlarmRate`, `detectionRate`. */
   columns: string[];
   rows: number[][];
+  /** On the first curve, if there are any: options that had no effect, and the like. */
+  warnings?: string[];
 }

@@ -3,20 +3,6 @@ import { LIMITS } from "../core/limits.js";
 import type { Control } from "../core/progress.js";
 import { positiveNumber, probability, wholeNumber } from "../core/schema.js";
 
-export const DETECTORS = [
-  "auto",
-  "varx",
-  "varx-nominal",
-  "parity",
-  "glr",
-  "smoothed-glr",
-  "bmpm-scalar",
-  "bmpm-vector",
-  "subspace",
-  "none",
-] as const;
-const ESTIMATORS = ["tracking", "nominal", "offline", "online"] as const;
-
 /** Channels by name, or by 1-based column numbers and ranges: "flow,3-5", or a list of such items. */
 export const channelsSchema = z.union([z.string(), z.array(z.union([z.string(), z.number()]))], {
   error: 'must be channel names or column numbers, as in "flow,3-5" or ["flow", 3]',
@@ -30,7 +16,6 @@ export const commonOptions = {
   outputs: channelsSchema.optional(),
   /** Channels to leave out. */
   ignore: channelsSchema.optional(),
-  detector: z.enum(DETECTORS).default("auto"),
   /** Share of healthy decisions that may alarm. */
   falseAlarmRate: probability().default(0.01),
   /** VARX order p. Default: chosen from the data. */
@@ -41,8 +26,6 @@ export const commonOptions = {
   feedthrough: z.boolean().default(false),
   /** Faults to estimate: an input means its actuator and an output its sensor; with a plant, also a named fault. */
   estimate: channelsSchema.optional(),
-  /** Default: `tracking`, or Wan's `online` under `textbook` or when a γ is given. */
-  estimator: z.enum(ESTIMATORS).optional(),
   /** Samples that each estimate looks back over: L. */
   horizon: wholeNumber(1, LIMITS.window).optional(),
   /** Block columns of the Hankel matrix that stands in for the initial state: m. */
@@ -68,4 +51,10 @@ export const commonOptions = {
 const commonSchema = z.object(commonOptions);
 
 /** The shared options once checked, with their defaults. */
-export type CommonSettings = z.output<typeof commonSchema> & Control;
+export type CommonSettings = z.output<typeof commonSchema> &
+  Control & {
+    detector: string;
+    estimator?: string;
+    /** Set for a design that is only tried and never ships, so that its fast path will do. */
+    trial?: boolean;
+  };

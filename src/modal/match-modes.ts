@@ -1,10 +1,13 @@
 /** Finds known modes again in new covariances, which bring their own weights, order and error bars. */
 
+import type { Solver } from "../convex/index.js";
 import { type Matrix, slice } from "../linalg/matrix.js";
+import { multiply } from "../linalg/products.js";
 import { median } from "../stats/summary.js";
 import type { Covariances } from "./covariance-stream.js";
 import { mac, type Pole, polesOf, sensorsByMotion } from "./mode.js";
 import { correlationOf, type Fit, linearised, refined, samePole, scatterOf } from "./mode-fit.js";
+import { fitKernel } from "./programs.js";
 import { MOST_MISFIT } from "./select-modes.js";
 import { noiseCorrelation, realisations, significantOrder, subspaceOf, weightedHankel } from "./subspace.js";
 
@@ -75,11 +78,13 @@ function pairModes(known: readonly Pole[], fits: readonly Fit[]): (Fit | undefin
  * Each of `watched` as these covariances show it, or undefined where the forces did not excite it enough.
  * The subspace holds whatever stands out from this block's noise, so modes and tones that the healthy record never
  * showed are taken out with the rest. A search starts from each known pole; if one fails, from the block's own poles.
+ * With a `solver`, the subspace comes from the cone program (34) instead of its closed form, the SVD.
  */
 export function matchModes(
   covariances: Covariances,
   watched: readonly KnownMode[],
   others: readonly Pole[],
+  solver?: Solver,
 ): (ModeMatch | undefined)[] {
   const none = watched.map(() => undefined);
   const power = Math.min(covariances.past.trace(), covariances.future.trace());
@@ -89,6 +94,7 @@ export function matchModes(
   const order = significantOrder(hankel, noise);
   if (order < 2) return none;
   const subspace = subspaceOf(hankel, order);
+  if (solver) subspace.kernel = multiply(fitKernel(hankel.weighted, order, "frobenius", solver), hankel.W1);
   const search = (start: Pole): Fit[] => {
     const fit = refined(subspace, start);
     const plausible = fit && fit.misfit <= MOST_MISFIT && fit.pole.damping < MOST_DAMPING;

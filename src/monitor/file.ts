@@ -1,11 +1,12 @@
 /** The monitor file: plain JSON that holds everything a monitor needs to run. */
+
 import { z } from "zod";
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
 import { positiveNumber, validated, vectorSchema, wholeNumber } from "../core/schema.js";
 import { rangeSchema } from "../identify/healthy-range.js";
 import { trainingSchema } from "../identify/stored-training.js";
-import { detectorGainsSchema, estimatorGainsSchema } from "../methods/registry.js";
+import { detectorKinds, estimatorKinds } from "../methods/registry.js";
 import { summarySchema } from "../methods/summary.js";
 
 const FORMAT = "faultcone-monitor";
@@ -27,7 +28,7 @@ const contentSchema = z.object({
       block: wholeNumber(1, Number.MAX_SAFE_INTEGER),
       onDelay: wholeNumber(1, 1e6),
       offDelay: wholeNumber(1, 1e6),
-      gains: detectorGainsSchema,
+      gains: detectorKinds.schema,
     })
     .optional(),
   estimator: z
@@ -38,7 +39,7 @@ const contentSchema = z.object({
       units: z.array(positiveNumber()),
       /** Multiplies each error bar once more, as calibrated on held-out data. */
       calibration: z.array(positiveNumber()),
-      gains: estimatorGainsSchema,
+      gains: estimatorKinds.schema,
     })
     .optional(),
   /** The options that the design ran with. */

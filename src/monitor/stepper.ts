@@ -1,8 +1,10 @@
 import { InputError } from "../core/errors.js";
+import { platformFailure } from "../core/platform.js";
 import type { Detector, Estimator, FaultRegression, Suspect } from "../core/stage.js";
 import { RangeCheck } from "../identify/healthy-range.js";
 import { unscaled } from "../identify/moments.js";
 import { checkedMatrix } from "../linalg/matrix.js";
+import { stageShape } from "../methods/channels.js";
 import { createDetector, createEstimator } from "../methods/registry.js";
 import type { MonitorFile } from "./file.js";
 
@@ -73,15 +75,19 @@ export class Stepper {
   }
 
   static async create(file: MonitorFile, source = "The monitor"): Promise<Stepper> {
-    const { inputs, outputs, detector, estimator } = file;
+    const { detector, estimator } = file;
+    const shape = stageShape(file, estimator?.faults.length);
     try {
       return new Stepper(
         file,
-        detector && (await createDetector(detector.gains, inputs, outputs)),
-        estimator && (await createEstimator(estimator.gains, inputs.length, outputs.length, estimator.faults.length)),
+        detector && (await createDetector(detector.gains, shape)),
+        estimator && (await createEstimator(estimator.gains, shape)),
       );
     } catch (error) {
-      throw new InputError(`${source} is damaged: ${(error as Error).message} Restore it or design it again.`);
+      throw (
+        platformFailure(error) ??
+        new InputError(`${source} is damaged: ${(error as Error).message} Restore it or design it again.`)
+      );
     }
   }
 

@@ -1,5 +1,6 @@
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
+import { unknownKeys } from "../core/text.js";
 import { distinctNames } from "./names.js";
 import type { SignalRecord } from "./record.js";
 
@@ -87,10 +88,15 @@ export function recordFrom(data: RecordLike, options: ArrayOptions = {}): Signal
         "For a file, pass the result of `await readRecord(path)`.",
     );
   }
-  const warnings: string[] = [];
+  const warnings = unknownKeys(options, ["names", "sampleRate"], "recordFrom");
   if (isRecord(data)) {
     const renamed = names ? checkedNames(names, data.names.length, warnings) : data.names;
-    return { ...data, names: renamed, sampleRate: sampleRate ?? data.sampleRate };
+    return {
+      ...data,
+      names: renamed,
+      sampleRate: sampleRate ?? data.sampleRate,
+      warnings: [...(data.warnings ?? []), ...warnings],
+    };
   }
   const columns = Array.isArray(data) ? columnsOfRows(data) : columnsOfObject(data);
   if (!columns[0]?.length) throw new InputError("The data hold no samples.");

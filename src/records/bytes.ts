@@ -1,5 +1,6 @@
 import { InputError } from "../core/errors.js";
 import { LIMITS } from "../core/limits.js";
+import { platformFailure } from "../core/platform.js";
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
@@ -35,8 +36,10 @@ export function checkSize(bytes: number, source: string): void {
   );
 }
 
-export function damaged(source: string, cause: unknown): InputError {
+export function damaged(source: string, cause: unknown): Error {
   if (cause instanceof InputError) return cause;
+  const failure = platformFailure(cause);
+  if (failure) return failure;
   const detail = (cause instanceof Error ? cause.message : String(cause)).split("\n")[0].replace(/\.$/, "");
   return new InputError(`${source} is damaged or cut short: ${detail}. Copy or export it again.`);
 }

@@ -1,7 +1,8 @@
 /** The page of trade-off and ROC curves. */
+
 import { brief, flagOf, percent } from "../core/text.js";
 import type { Curve } from "../methods/designed.js";
-import { figure, folded, type LegendEntry, section, table, tally } from "./blocks.js";
+import { cautions, figure, folded, type LegendEntry, section, table, tally } from "./blocks.js";
 import type { Ink, Line, Plot } from "./chart.js";
 import { documentOf, type Verdict } from "./document.js";
 import { type Content, type Html, html } from "./html.js";
@@ -141,12 +142,14 @@ function numbersOf({ title, columns, rows }: Curve): Html {
 
 export function tunePage(curves: readonly Curve[], subject?: string, falseAlarmRate = USUAL_RATE): string {
   const tradeOffs = curves.filter((curve) => !isRoc(curve)).map(tradeOffFigure);
-  const lead = "A tighter bound leaves less bias and lets through more noise. The curves are for --estimator offline.";
+  const lead =
+    "The total error has two parts: a bias, and noise. Each curve varies one option, and marks where the total is least.";
   return documentOf({
     kind: "Tuning report",
     subject,
     verdict: verdictOf(curves, falseAlarmRate),
     body: [
+      cautions(curves[0]?.warnings ?? []),
       rocSection(curves.filter(isRoc), falseAlarmRate),
       tradeOffs.length > 0 && section("Bias against noise", lead, html`<div class="grid wide">${tradeOffs}</div>`),
       curves.length > 0 && section("The numbers", "", curves.map(numbersOf)),

@@ -29,3 +29,10 @@ export function quantile(values: ArrayLike<number>, share: number): number {
 export function median(values: ArrayLike<number>): number {
   return quantile(values, 0.5);
 }
+
+/** The length of the mean, the total variance and the root mean square of a vector of errors, given a series per entry. */
+export function biasAndVariance(errors: readonly ArrayLike<number>[]): [bias: number, variance: number, rmse: number] {
+  const bias = Math.hypot(...errors.map(mean));
+  const spread = errors.reduce((sum, series) => sum + variance(series), 0);
+  return [bias, spread, Math.sqrt(bias ** 2 + spread)];
+}

@@ -4,7 +4,7 @@ import type { Curve } from "../../methods/designed.js";
 import { checkOutputs } from "../../node/atomic.js";
 import { type DesignFlags, inputPaths, readDesignInput } from "../design-input.js";
 import { checkReport, subjectOf, writeReport } from "../report.js";
-import { print, printJson, table } from "../terminal.js";
+import { print, printJson, table, warn } from "../terminal.js";
 
 interface Flags extends DesignFlags {
   json?: boolean;
@@ -22,6 +22,7 @@ export async function tune(paths: string[], { json, report, ...flags }: Flags): 
   const curves = await ("plant" in input
     ? tradeOffsFromPlant(input.plant, input.options)
     : tradeOffs(input.records, input.options));
+  warn(...(curves[0]?.warnings ?? []));
   if (json) printJson({ curves });
   else print(curves.map(curveTable).join("\n\n"));
   if (report === undefined) return;

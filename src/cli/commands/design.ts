@@ -1,9 +1,8 @@
 import type { Command } from "commander";
-import { addDesignFlags } from "../design-flags.js";
 import { addExamples } from "../flags.js";
 import { addVibrationFlags } from "../vibration-flags.js";
 
-export function addDesignCommand(program: Command): void {
+export function addDesignCommand(program: Command, addDesignFlags: (command: Command) => Command): void {
   const command = program
     .command("design")
     .description("design a monitor from healthy records or a plant model")

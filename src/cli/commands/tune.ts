@@ -1,11 +1,10 @@
 import type { Command } from "commander";
-import { addDesignFlags } from "../design-flags.js";
 import { addExamples } from "../flags.js";
 
-export function addTuneCommand(program: Command): void {
+export function addTuneCommand(program: Command, addDesignFlags: (command: Command) => Command): void {
   const command = program
     .command("tune")
-    .description("print trade-off curves: ROC curves, or with --estimate, bias and variance against γ")
+    .description("print trade-off curves: ROC curves, or with --estimate, bias and variance")
     .argument("[healthy...]", "records of healthy operation")
     .option("--json", "print the curves as one JSON object")
     .option("--report <file.html>", "also write a page with the curves drawn")

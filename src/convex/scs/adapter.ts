@@ -2,8 +2,10 @@
  * Everything about SCS's conventions (O'Donoghue, 2021). It minimises ½xᵀPx + cᵀx subject to A·x + s = b, s ∈ K,
  * with the cones in a fixed order and the matrices in compressed sparse columns.
  */
+
 import type { Scs, Settings } from "scs-solver";
 import { ComputationError } from "../../core/errors.js";
+import { platformFailure } from "../../core/platform.js";
 import { type AffineMap, applyMap, combine, rowMap, stackMaps, transposeMap } from "../program/affine.js";
 import { isFiniteClaim } from "../program/check.js";
 import { type Claim, type ConeProgram, gradientAt, splitByBlock } from "../program/program.js";
@@ -136,9 +138,12 @@ async function load(): Promise<RunScs> {
 export function loadScs(): Promise<RunScs> {
   loading ??= load().catch((error: unknown) => {
     loading = undefined;
-    throw new ComputationError(`SCS could not be loaded (${error}). In a bundle, scs.wasm must be served with it.`, {
-      cause: error,
-    });
+    throw (
+      platformFailure(error) ??
+      new ComputationError(`SCS could not be loaded (${error}). In a bundle, scs.wasm must be served with it.`, {
+        cause: error,
+      })
+    );
   });
   return loading;
 }

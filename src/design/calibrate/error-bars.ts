@@ -7,34 +7,21 @@ import type { Moments } from "../../identify/moments.js";
 import { fitRegularised } from "../../identify/regularised.js";
 import type { VarxModel } from "../../identify/varx-model.js";
 import type { ChannelFault } from "../../methods/channels.js";
-import type { DesignedEstimator } from "../../methods/designed.js";
-import { designHorizonFromData } from "../../methods/horizon/design.js";
+import { stageShape } from "../../methods/channels.js";
 import { createEstimator, type EstimatorGains } from "../../methods/registry.js";
 import { joinSummaries } from "../../methods/summary.js";
-import { designTrackingFromData, priorSizes } from "../../methods/tracking/design.js";
+import { priorSizes } from "../../methods/tracking/design.js";
 import { median, quantile, rootMeanSquare } from "../../stats/summary.js";
 import type { NamedEstimator } from "../assemble.js";
+import { chosenEstimator } from "../choose-methods.js";
 import type { FittedModel } from "../fit-model.js";
-import { estimatorOf, type Settings } from "../settings.js";
+import type { Settings } from "../settings.js";
 import { replay, type Trial, trialsOf } from "./held-out.js";
 
-/** Held-out blocks, and the most samples in them, for the tracking estimator and for Wan's costlier ones. */
-const EFFORT = { tracking: { folds: 4, samples: 20_000 }, other: { folds: 3, samples: 1_500 } };
 /** A normal error exceeds this many standard deviations one time in twenty. */
 const NORMAL_95 = 1.96;
 /** Fewer held-out estimates than this cannot calibrate an error bar. */
 const FEWEST_ESTIMATES = 30;
-
-/** The estimator that the settings name, for one model. */
-export function designEstimator(
-  model: VarxModel,
-  faults: readonly ChannelFault[],
-  settings: Settings,
-): Promise<DesignedEstimator<EstimatorGains>> {
-  const estimator = estimatorOf(settings);
-  if (estimator === "tracking") return designTrackingFromData(model, faults, settings);
-  return designHorizonFromData(model, faults, { ...settings, estimator });
-}
 
 /** Per fault, the estimates and error bars on healthy samples, where the truth is zero. */
 async function errorsOn(
@@ -42,8 +29,8 @@ async function errorsOn(
   gains: EstimatorGains,
   fitted: FittedModel,
 ): Promise<{ errors: number[]; bars: number[] }[]> {
-  const { inputs, outputs, faults } = fitted.data;
-  const estimator = await createEstimator(gains, inputs.length, outputs.length, faults.length);
+  const { faults } = fitted.data;
+  const estimator = await createEstimator(gains, stageShape(fitted.data, faults.length));
   const [estimate, sd] = [new Float64Array(faults.length), new Float64Array(faults.length)];
   const found = faults.map(() => ({ errors: [] as number[], bars: [] as number[] }));
   for (const { run } of trial.pieces) {
@@ -70,8 +57,18 @@ function widening(blocks: readonly { errors: number[]; bars: number[] }[]): numb
   return Math.max(1, quantile(scores.flat(), 0.95) / NORMAL_95, ...scores.map(rootMeanSquare));
 }
 
+/** The user's units per unit of the model, for each fault, and the settings with their sizes in the model's. */
+export function inModelUnits(
+  { data, scaling }: FittedModel,
+  settings: Settings,
+): { units: number[]; scaled: Settings } {
+  const units = data.faults.map(({ channel }) => scaling.scale[channel]);
+  const scaled = { ...settings, faultSize: priorSizes(settings, units.length)?.map((size, j) => size / units[j]) };
+  return { units, scaled };
+}
+
 export async function designCalibratedEstimator(fitted: FittedModel, settings: Settings): Promise<NamedEstimator> {
-  const { data, shape, scaling, regularisation, earlier } = fitted;
+  const { data, shape, regularisation, earlier } = fitted;
   const dead = data.faults.find(({ channel }) => channel < shape.inputs && regularisation.constant.includes(channel));
   if (dead) {
     throw new InputError(
@@ -79,13 +76,13 @@ export async function designCalibratedEstimator(fitted: FittedModel, settings: S
         "Log the plant while that input moves.",
     );
   }
-  const units = data.faults.map(({ channel }) => scaling.scale[channel]);
-  const scaled = { ...settings, faultSize: priorSizes(settings, units.length)?.map((size, j) => size / units[j]) };
+  const { units, scaled } = inModelUnits(fitted, settings);
   // A level along a drift direction is as good a guess as any; calibration says how poor it is.
   const modelOf = (moments: Moments): VarxModel => fitRegularised(moments, shape, { ...regularisation, drift: [] });
-  const part = await designEstimator(modelOf(fitted.moments), data.faults, scaled);
+  const method = chosenEstimator(settings);
+  const part = await method.fromVarx(modelOf(fitted.moments), data.faults, scaled);
 
-  const { folds, samples } = part.gains.kind === "tracking" ? EFFORT.tracking : EFFORT.other;
+  const { folds, samples } = method.effort;
   const blocks: Awaited<ReturnType<typeof errorsOn>>[] = [];
   for (const [i, trial] of trialsOf(fitted, settings, folds, samples).entries()) {
     await checkpoint(settings, "Calibrating the error bars", i / folds);
@@ -118,14 +115,8 @@ async function redesign(
 ): Promise<EstimatorGains | undefined> {
   for (const bounds of [{}, { gammaF2: undefined, gammaZ2: undefined }]) {
     try {
-      return (
-        await designEstimator(modelOf(), faults, {
-          ...settings,
-          ...bounds,
-          estimator: estimatorOf(settings),
-          solver: "auto",
-        })
-      ).gains;
+      return (await chosenEstimator(settings).fromVarx(modelOf(), faults, { ...settings, ...bounds, trial: true }))
+        .gains;
     } catch (error) {
       if (!(error instanceof InputError || error instanceof ComputationError)) throw error;
     }

@@ -1,6 +1,8 @@
 /** Runs stages over healthy samples that their design did not see. */
+
 import type { Stage } from "../../core/stage.js";
 import { mergeFolds, type Stretch, samplesOf } from "../../identify/folds.js";
+import type { Scaling } from "../../identify/moments.js";
 import { combineMoments, type Moments, type Run } from "../../identify/moments.js";
 import { commonSampleTime, type LocatedRun, unbrokenRuns } from "../../methods/channels.js";
 import { recordFrom } from "../../records/arrays.js";
@@ -45,7 +47,12 @@ export function trialsOf(fitted: FittedModel, settings: Settings, count: number,
 }
 
 /** Feeds a run to a stage from a fresh start, calling `after` with each sample's index. */
-export function replay(stage: Stage, run: Run, { scaling }: FittedModel, after: (index: number) => void): void {
+export function replay(
+  stage: Stage,
+  run: Run,
+  { scaling }: { scaling: Scaling },
+  after: (index: number) => void,
+): void {
   const sample = new Float64Array(run.length);
   stage.interrupt();
   for (let t = 0; t < run[0].length; t++) {

@@ -1,16 +1,16 @@
 /** The detector for healthy data, with its threshold calibrated on samples that it was not fitted to. */
+
 import { InputError } from "../../core/errors.js";
 import { checkpoint } from "../../core/progress.js";
 import { brief, counted, percent } from "../../core/text.js";
 import type { Moments } from "../../identify/moments.js";
 import { fitRegularised } from "../../identify/regularised.js";
+import { stageShape } from "../../methods/channels.js";
 import type { DesignedDetector } from "../../methods/designed.js";
 import { createDetector, type DetectorGains } from "../../methods/registry.js";
 import { type DesignSummary, joinSummaries } from "../../methods/summary.js";
-import { VarxDetector } from "../../methods/varx/stage.js";
 import { calibratedLevel } from "../../stats/calibration.js";
-import { chiSquareThreshold } from "../../stats/distributions.js";
-import { detectorFor } from "../choose-detector.js";
+import { recordsDetector } from "../choose-methods.js";
 import type { FittedModel } from "../fit-model.js";
 import type { Settings } from "../settings.js";
 import { replay, type Trial, trialsOf } from "./held-out.js";
@@ -24,12 +24,6 @@ const [ENOUGH_DECISIONS, ENOUGH_ALARMS] = [100_000, 300];
 const WINDOWS_PER_BLOCK = 2.5;
 /** False alarms come in runs of about this share of a window. */
 const RUN_SHARE = 1 / 3;
-/**
- * Means wander more over a plant's life than within one record, so the test for a lasting bias gets this multiple of
- * its calibrated level. On data like the record it then adds next to no false alarms.
- */
-const BIAS_MARGIN = 2;
-
 type Part = DesignedDetector<DetectorGains>;
 
 /** `biases` sums each channel's test for a lasting bias over the decisions. */
@@ -40,13 +34,11 @@ export interface CalibratedDetector extends Part {
   thresholdFactor: number;
   /** Per channel, the mean of the test for a lasting bias over its theoretical mean. */
   biasFactors: number[];
-  /** The threshold that the held-out data give for any rate; undefined if there were too few of them. */
-  thresholdAt?: (rate: number) => number;
 }
 
 /** Each held-out statistic over its own design's theoretical threshold. */
 async function decisionsOn(trial: Trial, part: Part, fitted: FittedModel): Promise<Tested[]> {
-  const detector = await createDetector(part.gains, fitted.data.inputs, fitted.data.outputs);
+  const detector = await createDetector(part.gains, stageShape(fitted.data));
   return trial.pieces.map(({ run, source, firstRow }) => {
     const ratios: number[] = [];
     const biases = run.map(() => 0);
@@ -54,8 +46,7 @@ async function decisionsOn(trial: Trial, part: Part, fitted: FittedModel): Promi
       const statistic = detector.statistic();
       if (Number.isNaN(statistic)) return;
       ratios.push(statistic / part.threshold);
-      if (!(detector instanceof VarxDetector)) return;
-      for (const [j, score] of detector.measureBiases().entries()) biases[j] += score;
+      for (const [j, score] of detector.measureBiases?.().entries() ?? []) biases[j] += score;
     });
     return { source, firstRow: firstRow + run[0].length - ratios.length, ratios, biases };
   });
@@ -90,47 +81,50 @@ async function heldOutDecisions(
 /** The summary of `part`, with what calibration made of its threshold. */
 function calibratedSummary(part: Part, factor: number, count: number, settings: Settings): DesignSummary {
   const figures = { theoreticalThreshold: part.threshold, heldOutDecisions: count };
-  const isBound = part.gains.kind !== "varx";
-  if (isBound && factor === 1) return joinSummaries(part.summary, { figures });
+  const caveat = recordsDetector(settings)?.ifRaised;
+  if (caveat && factor === 1) return joinSummaries(part.summary, { figures });
   const text =
     `${brief(factor * part.threshold)} for ${percent(settings.falseAlarmRate)} false alarms: ${factor.toFixed(2)} × theory, ` +
     `after ${counted(count, "decision")} on ${settings.validate ? "the validation record" : "held-out data"}`;
   const facts = part.summary.facts.map((fact) => (fact.label === "Threshold" ? { ...fact, text } : fact));
-  const caveat =
-    "The sizes and rates that BMPM promises are for its theoretical threshold, which this record raised. Expect to need larger faults.";
-  return joinSummaries({ ...part.summary, facts }, { figures, warnings: isBound ? [caveat] : [] });
+  return joinSummaries({ ...part.summary, facts }, { figures, warnings: caveat ? [caveat] : [] });
 }
 
-export async function designCalibratedDetector(fitted: FittedModel, settings: Settings): Promise<CalibratedDetector> {
+export async function designCalibratedDetector(
+  fitted: FittedModel,
+  settings: Settings,
+): Promise<CalibratedDetector | undefined> {
+  const { fromVarx, withBiasTests } = recordsDetector(settings) ?? {};
+  if (!fromVarx) return undefined;
   const { data, moments, shape, regularisation, earlier } = fitted;
   const rate = settings.falseAlarmRate;
   const window = settings.window ?? Math.max(1, Math.min(LONGEST_WINDOW, Math.floor(moments.count / FEWEST_WINDOWS)));
-  const design = detectorFor(data, settings, window, fitted.scaling.scale);
-  const designOn = (some: Moments): Promise<Part> => design(fitRegularised(some, shape, regularisation));
+  const context = { names: data.names, window, scales: fitted.scaling.scale };
+  const designOn = (some: Moments): Promise<Part> =>
+    fromVarx(fitRegularised(some, shape, regularisation), context, settings);
   const part = await designOn(moments);
   const decisions = await heldOutDecisions(fitted, settings, window, async (trial) =>
     trial.refit ? designOn(trial.training) : part,
   );
   const ratios = decisions.flatMap((piece) => piece.ratios);
-  const factorAt = (anyRate: number): number => calibratedLevel(ratios, anyRate, RUN_SHARE * window);
 
   // Never below theory, since a short record can look calmer than the plant is; nor below what earlier data needed.
   // An α that is given sets the threshold itself.
   const calibrating = ratios.length > 1 && settings.alpha === undefined;
-  const thresholdFactor = Math.max(earlier?.thresholdFactor ?? 1, calibrating ? factorAt(rate) : 1);
+  const thresholdFactor = Math.max(
+    earlier?.thresholdFactor ?? 1,
+    calibrating ? calibratedLevel(ratios, rate, RUN_SHARE * window) : 1,
+  );
   const threshold = thresholdFactor * part.threshold;
   const biasFactors = data.names.map((_, j) => {
     const total = decisions.reduce((sum, piece) => sum + piece.biases[j], 0);
     return Math.max(earlier?.biasFactors[j] ?? 1, total / Math.max(1, ratios.length));
   });
-  const biasLevel = BIAS_MARGIN * chiSquareThreshold(rate / data.names.length, 1);
-  const biasWeights = biasFactors.map((factor) => threshold / (biasLevel * factor));
   return {
-    gains: part.gains.kind === "varx" ? { ...part.gains, biasWeights } : part.gains,
+    gains: withBiasTests?.(part.gains, biasFactors, threshold, rate) ?? part.gains,
     threshold,
     thresholdFactor,
     biasFactors,
-    thresholdAt: ratios.length > 1 ? (anyRate) => factorAt(anyRate) * part.threshold : undefined,
     summary: joinSummaries(calibratedSummary(part, thresholdFactor, ratios.length, settings), {
       warnings: thresholdWarnings(decisions, rate, window),
     }),

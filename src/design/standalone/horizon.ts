@@ -7,7 +7,10 @@ import { designHorizonFromData } from "../../methods/horizon/design.js";
 import { sampleWeights } from "../../methods/horizon/gains.js";
 import { ExactPredictor, type Unbiasedness, unbiasedness } from "../../methods/horizon/known-plant.js";
 import type { DesignSummary } from "../../methods/summary.js";
+import { joinSummaries } from "../../methods/summary.js";
 import { type Plant, type PlantDescription, plantFrom, withFaults } from "../../systems/plant.js";
+import { chosenEstimator } from "../choose-methods.js";
+import { withoutIdleOptions } from "../idle-options.js";
 import type { HealthyRecords } from "../index.js";
 import { type DesignOptions, settingsFrom } from "../settings.js";
 import { textbookModel } from "../textbook.js";
@@ -44,13 +47,15 @@ export async function designHorizonEstimator(
   healthy: HealthyRecords,
   options: HorizonOptions,
 ): Promise<HorizonEstimator> {
-  const settings = settingsFrom({ ...options, textbook: true });
-  const { estimator = "offline" } = settings;
+  const asked = settingsFrom({ ...options, textbook: true });
+  const { estimator = "offline" } = asked;
   if (estimator !== "nominal" && estimator !== "offline") {
     throw new InputError(
       `The ${estimator} estimator has no fixed gain. Choose nominal or offline, or use designMonitor.`,
     );
   }
+  const method = chosenEstimator({ ...asked, estimator });
+  const { settings, warnings } = withoutIdleOptions(asked, { source: "records", estimator: method });
   const data = assignChannels(recordsFrom(healthy), settings);
   const model = await textbookModel(data, settings);
   const { gains, delay, summary } = await designHorizonFromData(model, data.faults, { ...settings, estimator });
@@ -62,7 +67,7 @@ export async function designHorizonEstimator(
     delay,
     weights: sampleWeights(gains).to2DArray(),
     gain: multiply(new Matrix(gains.gain), whitening).to2DArray(),
-    summary,
+    summary: joinSummaries({ warnings }, summary),
   };
 }
 

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { loadSolver } from "../../convex/index.js";
 import { InputError } from "../../core/errors.js";
 import type { Control } from "../../core/progress.js";
 import { positiveNumber, validated } from "../../core/schema.js";
@@ -15,8 +14,9 @@ import {
   vibrationData,
 } from "../../methods/subspace/recording.js";
 import { type FoundModes, findModes } from "../../modal/find-modes.js";
-import { mac, type Pole, polesOf } from "../../modal/mode.js";
-import { CRITERIA, programmedRealisation } from "../../modal/programs.js";
+import { mac } from "../../modal/mode.js";
+import { withProgrammedPoles } from "../../modal/programmed-modes.js";
+import { CRITERIA } from "../../modal/programs.js";
 import { subspaceOf, type Weighting } from "../../modal/subspace.js";
 import { type RecordLike, recordFrom } from "../../records/arrays.js";
 import { describeMode, type Mode, shapeInUnits } from "./mode-description.js";
@@ -69,21 +69,6 @@ export interface ModalAnalysis {
   warnings: string[];
 }
 
-/** A pole of the cone programs' model stands for a mode only if their frequencies are within this share. */
-const SAME_MODE = 0.05;
-
-/** For each mode, the most alike of `poles`. */
-function counterparts(modes: FoundModes["modes"], poles: readonly Pole[]): FoundModes["modes"] {
-  const free = new Set(poles);
-  return modes.flatMap((mode) => {
-    const { pole } = mode;
-    const gap = (other: Pole): number => Math.abs(other.omega / pole.omega - 1);
-    const distance = (other: Pole): number => gap(other) + SAME_MODE * (1 - mac(other, pole));
-    const [best] = [...free].filter((other) => gap(other) < SAME_MODE).sort((a, b) => distance(a) - distance(b));
-    return best && free.delete(best) ? [{ ...mode, pole: best }] : [];
-  });
-}
-
 function analysisOf(found: FoundModes, data: VibrationData, warnings: string[]): ModalAnalysis {
   const { hankel, order, spectrum, conditioning } = found;
   const subspace = subspaceOf(hankel, order);
@@ -129,8 +114,7 @@ export async function identifyModes(record: RecordLike, options: ModesOptions = 
       "--stable constrains the shift-invariance fit, which the iv weighting has not. Use cva or br.",
     );
   }
-  const channels = z.object(commonOptions).parse({ outputs: settings.outputs, ignore: settings.ignore });
-  const data = vibrationData(assignChannels([recordFrom(record, { sampleRate })], channels).records);
+  const data = vibrationData(assignChannels([recordFrom(record, { sampleRate })], settings).records);
   const found = await findModes(data, modeSearchOptions(settings, data), { signal, onProgress });
   if (found.modes.length === 0) {
     const cure = "Record for longer, narrow the search with --band, or raise --max-damping.";
@@ -138,8 +122,6 @@ export async function identifyModes(record: RecordLike, options: ModesOptions = 
   }
   if (!criterion) return analysisOf(found, data, []);
 
-  const model = programmedRealisation(found.hankel, found.order, { criterion, stable }, await loadSolver());
-  const modes = counterparts(found.modes, polesOf(model));
-  const lost = `The ${criterion} fit keeps ${modes.length} of the ${found.modes.length} modes that the SVD finds.`;
-  return analysisOf({ ...found, modes }, data, modes.length < found.modes.length ? [lost] : []);
+  const programmed = await withProgrammedPoles(found, { criterion, stable });
+  return analysisOf(programmed.found, data, programmed.warnings);
 }

@@ -29,13 +29,6 @@ export interface CDetector extends CFragment {
   suspects: readonly string[];
 }
 
-/** The sizes that every part may use, in C as CHANNELS, OUTPUTS and FAULTS. */
-export interface CShape {
-  channels: readonly string[];
-  outputs: number;
-  faults: number;
-}
-
 export function joinFragments(...parts: readonly (Partial<CFragment> | false | undefined)[]): CFragment {
   const present = parts.filter((part) => !!part);
   return {

@@ -1,6 +1,7 @@
 /** The window of methods/innovation-window.ts in C. */
+import type { StageShape } from "../../core/stage.js";
 import type { InnovationFilter } from "../innovation-window.js";
-import { type CFragment, type CShape, joinFragments, lowerTriangle } from "./fragment.js";
+import { type CFragment, joinFragments, lowerTriangle } from "./fragment.js";
 import { c, when } from "./syntax.js";
 
 type Role = "detector" | "estimator";
@@ -30,7 +31,7 @@ export function innovationPart(
   role: Role,
   filter: InnovationFilter,
   length: number,
-  shape: CShape,
+  shape: StageShape,
   then = "",
 ): CFragment {
   const [ROLE, Type, self] = [role.toUpperCase(), role === "detector" ? "Detector" : "Estimator", role[0]];

@@ -1,9 +1,11 @@
 /** stage.ts in C, for a fixed gain. All that depends on the gain alone is worked out here. */
 
+import { InputError } from "../../core/errors.js";
+import type { StageShape } from "../../core/stage.js";
 import { solvePositive } from "../../linalg/cholesky.js";
 import { identity, Matrix } from "../../linalg/matrix.js";
 import { gram, multiply, multiplyTransposed } from "../../linalg/products.js";
-import { type CFragment, type CShape, joinFragments, type Table } from "../c/fragment.js";
+import { type CFragment, joinFragments, type Table } from "../c/fragment.js";
 import { hasLeverage, leveragePart } from "../c/innovations.js";
 import { c, when } from "../c/syntax.js";
 import { LEAST_RECOVERY } from "./error-bars.js";
@@ -77,7 +79,13 @@ static bool estimator_read(const Estimator *e, double *estimate, double *sd)
 }`;
 }
 
-export function horizonToC(gains: HorizonGains, { channels }: CShape): CFragment {
+export function horizonToC(gains: HorizonGains, { channels }: StageShape): CFragment {
+  if (gains.online) {
+    throw new InputError(
+      "The online estimator cannot be exported to C: it solves a cone program at each sample. The nearest that " +
+        "can is its fixed gain, which meets the same bias bound: design again with --estimator offline.",
+    );
+  }
   const { filter, horizon } = gains;
   const robust = hasLeverage(filter);
   const padding = robust ? filter.past : 0;

@@ -12,7 +12,7 @@ import type { CommonSettings } from "../options.js";
 import { type DesignSummary, joinSummaries } from "../summary.js";
 import { chooseGammaF2 } from "./choose-gamma.js";
 import { layOut } from "./choose-horizon.js";
-import { recoverySummary } from "./describe.js";
+import { recoverySummary, solverSummary } from "./describe.js";
 import {
   constantResponse,
   delayOf,
@@ -25,9 +25,6 @@ import {
 import { fixedGains, type HorizonGains, type OnlineGains } from "./gains.js";
 import { nominalGain } from "./nominal.js";
 import { middleGammaZ2, RobustDesigner } from "./offline.js";
-
-export { designHorizonFromPlant } from "./from-plant.js";
-export { horizonCurves } from "./trade-offs.js";
 
 export type HorizonSettings = CommonSettings & { estimator: "nominal" | "offline" | "online" };
 
@@ -49,19 +46,15 @@ function nominalDesign(layout: HorizonModel, settings: HorizonSettings): Designe
     warnings.push(
       "With a VARX order of 0 there is no identified response to be robust against, so the estimator is nominal.",
     );
-  } else if (settings.gammaF2 !== undefined || settings.gammaZ2 !== undefined) {
-    warnings.push(
-      "--gamma-f2 and --gamma-z2 do not apply to the nominal estimator. Use --estimator offline or online.",
-    );
   }
   return { gain: nominalGain(upsilon(layout), layout.faults.length), summary: { warnings } };
 }
 
 async function robustDesign(layout: HorizonModel, settings: HorizonSettings): Promise<Designed> {
   const [model, solver] = [errorModel(layout), await loadSolver()];
-  const plain = settings.solver === "scs";
-  const designer = new RobustDesigner(model, solver, plain ? "scs" : "refined", settings);
-  const trials = new RobustDesigner(model, solver, plain ? "scs" : "newton", settings);
+  const designerFor = (trial?: boolean): RobustDesigner =>
+    new RobustDesigner(model, solver, settings.solver === "scs" ? "scs" : trial ? "newton" : "refined", settings);
+  const [designer, trials] = [designerFor(settings.trial), designerFor(true)];
   const { gammaF2, warnings } = await chooseGammaF2(trials, layout, settings);
   const range = await designer.signalRange(gammaF2);
   const gammaZ2 = settings.gammaZ2 ?? middleGammaZ2(range);
@@ -77,9 +70,11 @@ async function robustDesign(layout: HorizonModel, settings: HorizonSettings): Pr
     gammaZ2Min: range.least,
     gammaZ2Max: range.most,
     gammaZ2,
-    solver: designer.evidence,
   };
-  const summary = { facts: [{ label: "Bias bounds", text }], warnings, figures };
+  const summary = joinSummaries(
+    { facts: [{ label: "Bias bounds", text }], warnings, figures },
+    solverSummary(designer.evidence),
+  );
   if (settings.estimator === "offline") return { gain, summary };
 
   const alpha = settings.onlineThreshold;

@@ -5,7 +5,7 @@ import { brief, counted } from "../../core/text.js";
 import type { Plant } from "../../systems/plant.js";
 import type { Complex } from "../../systems/zeros.js";
 import type { DesignedEstimator } from "../designed.js";
-import type { CommonSettings } from "../options.js";
+import type { PlantSettings } from "../parity/options.js";
 import { type DesignSummary, joinSummaries } from "../summary.js";
 import { requireRoomForDelay, USUAL_HORIZON } from "./choose-horizon.js";
 import { recoverySummary } from "./describe.js";
@@ -63,8 +63,13 @@ function verdictSummary({ bias, zeros }: Unbiasedness, leak: number, horizon: nu
  */
 export async function designHorizonFromPlant(
   plant: Plant,
-  settings: CommonSettings,
+  settings: PlantSettings,
 ): Promise<DesignedEstimator<HorizonGains>> {
+  if ([settings.disturbances ?? []].flat().length > 0) {
+    throw new InputError(
+      "Only the tracking estimator decouples --disturbances. Use it, or list the disturbances under --estimate as well as the faults.",
+    );
+  }
   await checkpoint(settings, "Designing the estimator");
   const predictor = new ExactPredictor(plant);
   const [{ delay }, verdict] = [predictor, unbiasedness(plant)];
@@ -76,15 +81,11 @@ export async function designHorizonFromPlant(
   }
   const { filter, gain, response, leak } = predictor.design(horizon);
   const text = `least squares on the exact model; horizon ${horizon}, delay ${counted(delay, "sample")}`;
-  const tuned = settings.gammaF2 !== undefined || settings.gammaZ2 !== undefined;
-  const warnings = tuned
-    ? ["--gamma-f2 and --gamma-z2 do not apply to a plant model, which has no identification error."]
-    : [];
   return {
     gains: fixedGains(filter, gain, settings.textbook ? undefined : response),
     delay,
     summary: joinSummaries(
-      { facts: [{ label: "Estimator", text }], warnings, figures: { delay, horizon, variance: varianceOf(gain) } },
+      { facts: [{ label: "Estimator", text }], figures: { delay, horizon, variance: varianceOf(gain) } },
       verdictSummary(verdict, leak, horizon),
       recoverySummary(gain, response, plant.faults, "Estimate fewer faults, or add a sensor."),
     ),

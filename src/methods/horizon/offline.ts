@@ -1,4 +1,5 @@
 /** Algorithm 2 of Wan et al.: the tuning problems (46)–(48) and the offline design (43). */
+
 import type { Solver } from "../../convex/index.js";
 import { ComputationError, InputError } from "../../core/errors.js";
 import { type Control, checkpoint } from "../../core/progress.js";
@@ -7,18 +8,23 @@ import { identity, Matrix } from "../../linalg/matrix.js";
 import { multiply } from "../../linalg/products.js";
 import { biasRoom, type ErrorModel, gammaF2Of, signalBias } from "./error-model.js";
 import { type GainProgram, MixedNormPrograms } from "./programs.js";
-import { type ScsEvidence, solveClosely, solveRoughly } from "./solve/by-scs.js";
+import { type ScsEvidence, solveAlone, solveForPolish } from "./solve/by-scs.js";
+import type { Refined } from "./solve/offline-newton.js";
 import { type Ellipsoid, type GainProblem, refine } from "./solve/offline-newton.js";
 
-/** `refined` is SCS and then Newton's method on its multipliers; the others are each of those alone. */
+/** `refined` is SCS, polished by Newton's method from its multipliers; the others are each of those alone. */
 export type Method = "refined" | "scs" | "newton";
 
 /** How one problem was solved. `equation` is its number in the paper. */
 export type SolveRecord = {
   equation: number;
   objective: number;
+  /** Where the answer came from. `newton` means that SCS gave none. */
+  solvedBy: "scs" | "newton";
+  /** Absent if the problem was too large for SCS. */
   scs?: ScsEvidence;
-  newton?: { steps: number; gap: number };
+  /** `moved` is the polish relative to SCS's answer: to its gain or, in (47), whose gain is not unique, its cost. */
+  newton?: { steps: number; gap: number; moved?: number };
 };
 
 export interface Design {
@@ -37,8 +43,8 @@ export interface SignalRange {
   loosest: Design;
 }
 
-/** SCS's cost is a dense matrix of faults × rows² entries. Past this many, Newton's method is quicker without it. */
-const MOST_SCS_ENTRIES = 120_000;
+/** SCS's cost is a dense matrix of faults × rows² entries. Past this many, it takes too long. */
+const MOST_SCS_ENTRIES = 400_000;
 /** At the end of its range a bound leaves a single point and no multiplier, so it is kept this far inside, relatively. */
 const MARGIN: Record<Method, number> = { refined: 1e-8, newton: 1e-8, scs: 1e-4 };
 
@@ -115,28 +121,57 @@ export class RobustDesigner {
   ): Promise<Design> {
     const { model, method, control } = this;
     await checkpoint(control, `Solving the estimator's problem (${equation})`);
-    const seeded = method === "refined" && model.G0.size * model.G0.columns <= MOST_SCS_ENTRIES;
-    if (seeded || method === "scs") this.programs ??= new MixedNormPrograms(model);
-    const program = this.programs && state(this.programs);
-    if (this.programs && program && method === "scs") {
-      const { solution, scs } = solveClosely(this.solver, program.problem, `estimator's problem (${equation})`);
-      const { objective } = solution;
-      this.evidence.push({ equation, objective, scs });
-      const gain = multiply(solution.value(program.G), this.programs.T);
-      return { gain, objective, multiplier: solution.dual(program.constraints[0]) };
-    }
-    const { scs, guess } = program ? solveRoughly(this.solver, program) : {};
-    const found = await refine({ bounds, cost, bandwidth: model.bandwidth }, guess, control);
+    const fromScs = this.usesScs() ? this.solveByScs(equation, state) : undefined;
+    const answer = fromScs?.answer;
+    const polished =
+      method === "scs"
+        ? undefined
+        : await refine({ bounds, cost, bandwidth: model.bandwidth }, answer?.multipliers, control);
+    const found = polished ?? answer;
     if (!found) {
       throw new ComputationError(
-        `Newton's method did not converge on the estimator's problem (${equation}). ` +
+        `Neither SCS nor Newton's method could solve the estimator's problem (${equation}). ` +
           "Try a larger --gamma-f2, a lower --past or a shorter --horizon.",
       );
     }
-    const { gain, objective, multipliers, steps, gap } = found;
-    this.evidence.push({ equation, objective, ...(scs && { scs }), newton: { steps, gap } });
+    const { gain, objective, multipliers } = found;
+    const record: SolveRecord = { equation, objective, solvedBy: answer ? "scs" : "newton", scs: fromScs?.scs };
+    if (polished)
+      record.newton = { steps: polished.steps, gap: polished.gap, moved: answer && distance(answer, polished, cost) };
+    this.evidence.push(record);
     return { gain, objective, multiplier: multipliers[0] };
   }
+
+  private usesScs(): boolean {
+    const { method, model } = this;
+    return method === "scs" || (method === "refined" && model.G0.size * model.G0.columns <= MOST_SCS_ENTRIES);
+  }
+
+  private solveByScs(
+    equation: number,
+    state: (programs: MixedNormPrograms) => GainProgram,
+  ): { answer?: Answer; scs: ScsEvidence } {
+    this.programs ??= new MixedNormPrograms(this.model);
+    const { problem, G, constraints } = state(this.programs);
+    const { solution, scs } =
+      this.method === "scs"
+        ? solveAlone(this.solver, problem, `estimator's problem (${equation})`)
+        : solveForPolish(this.solver, problem);
+    if (!solution) return { scs };
+    const multipliers = constraints.map((constraint) => solution.dual(constraint));
+    return {
+      scs,
+      answer: { gain: multiply(solution.value(G), this.programs.T), objective: solution.objective, multipliers },
+    };
+  }
+}
+
+type Answer = Pick<Refined, "gain" | "objective" | "multipliers">;
+
+function distance(from: Answer, to: Answer, cost: GainProblem["cost"]): number {
+  return cost === "level"
+    ? Math.abs(from.objective / to.objective - 1)
+    : Matrix.sub(from.gain, to.gain).norm() / to.gain.norm();
 }
 
 /** The lower end of a range, short but still inside it. */

@@ -8,8 +8,6 @@ import type { HorizonGains } from "./gains.js";
 import type { OnlineGain } from "./online.js";
 import { inRunningOrder, ResidualWindow } from "./residual-window.js";
 
-export { type HorizonGains, horizonGainsSchema } from "./gains.js";
-
 /**
  * The estimate f̂ = G·r of Wan et al., eq. (40), with the error bar √diag(G·Q·Gᵀ) for the Q of (53).
  * G is the fixed gain, except at samples where Algorithm 3 has solved for its own. The fixed gain meets the same

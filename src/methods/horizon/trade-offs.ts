@@ -5,7 +5,7 @@ import { brief } from "../../core/text.js";
 import type { VarxModel } from "../../identify/varx-model.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { multiplyTransposed } from "../../linalg/products.js";
-import { mean, variance } from "../../stats/summary.js";
+import { biasAndVariance } from "../../stats/summary.js";
 import type { ChannelFault } from "../channels.js";
 import type { Curve } from "../designed.js";
 import type { CommonSettings } from "../options.js";
@@ -48,9 +48,7 @@ function healthyEstimates({ filter, inputs, horizon }: HorizonModel, G: Matrix, 
 function performance(layout: HorizonModel, G: Matrix, healthy: Runs): number[] {
   const recovered = multiplyTransposed(G, constantResponse(layout)).sum("row");
   const estimates = healthyEstimates(layout, G, healthy);
-  const bias = Math.hypot(...estimates.map((series, i) => mean(series) + recovered[i] - 1));
-  const spread = estimates.reduce((sum, series) => sum + variance(series), 0);
-  return [bias, spread, Math.sqrt(bias ** 2 + spread)];
+  return biasAndVariance(estimates.map((series, i) => series.map((value) => value + recovered[i] - 1)));
 }
 
 /**

@@ -1,6 +1,7 @@
 /** stage.ts in C. */
 
-import type { CFragment, CShape } from "../c/fragment.js";
+import type { StageShape } from "../../core/stage.js";
+import type { CFragment } from "../c/fragment.js";
 import { c } from "../c/syntax.js";
 import type { ObserverGains } from "./stage.js";
 
@@ -31,7 +32,7 @@ static bool estimator_read(const Estimator *e, double *estimate, double *sd)
     return true;
 }`;
 
-export function observerToC({ A, B, C, D, sd, settling }: ObserverGains, { channels, faults }: CShape): CFragment {
+export function observerToC({ A, B, C, D, sd, settling }: ObserverGains, { channels, faults }: StageShape): CFragment {
   const right = [...B, ...D];
   const system = [...A, ...C].map((row, i) => [...row, ...right[i]]);
   return {

@@ -1,6 +1,7 @@
 /** stage.ts in C: the parity, GLR and BMPM detectors. */
 
-import { type CDetector, type CFragment, type CShape, joinFragments } from "../c/fragment.js";
+import type { StageShape } from "../../core/stage.js";
+import { type CDetector, type CFragment, joinFragments } from "../c/fragment.js";
 import { c, when } from "../c/syntax.js";
 import { SUSPECT, testsPart } from "./c-isolation.js";
 import type { WindowGains } from "./gains.js";
@@ -82,7 +83,7 @@ static double detector_statistic(const Detector *d)
 }`;
 }
 
-export function windowToC(gains: WindowGains, { channels }: CShape): CDetector {
+export function windowToC(gains: WindowGains, { channels }: StageShape): CDetector {
   const { prior, window, span } = gains;
   const states = prior?.predictor.length ?? 0;
   const tests = testsPart(gains);

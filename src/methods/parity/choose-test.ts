@@ -5,7 +5,7 @@ import { identity, Matrix } from "../../linalg/matrix.js";
 import type { Plant } from "../../systems/plant.js";
 import { type DesignSummary, joinSummaries } from "../summary.js";
 import { designBmpm } from "./bmpm/design.js";
-import { askedMethod, type WatchedFaults } from "./choose-window.js";
+import type { WatchedFaults } from "./choose-window.js";
 import { requireSomeSeen } from "./describe.js";
 import { testGains, type WindowGains } from "./gains.js";
 import { glrTest } from "./glr-test.js";
@@ -109,9 +109,13 @@ function conventionalDesign(plant: Plant, scope: WatchedFaults, settings: PlantS
   return { method: "parity", residual, test, summary };
 }
 
-/** `auto` is the smoothed GLR test, which finds the smallest faults, or the plain one where that has no filter. */
-export async function designMethod(plant: Plant, scope: WatchedFaults, settings: PlantSettings): Promise<MethodDesign> {
-  const method = askedMethod(settings);
+/** Where the smoothed GLR test has no filter, the plain one stands in, unless the smoothed one was asked for by name. */
+export async function designMethod(
+  plant: Plant,
+  method: WindowMethod,
+  scope: WatchedFaults,
+  settings: PlantSettings,
+): Promise<MethodDesign> {
   if (method === "parity") return conventionalDesign(plant, scope, settings);
   if (method === "bmpm-scalar" || method === "bmpm-vector") {
     const residual = checkedParity(plant, scope);
@@ -122,7 +126,7 @@ export async function designMethod(plant: Plant, scope: WatchedFaults, settings:
   const disturbed = scope.disturbances.length > 0;
   const smoothed = method === "glr" || disturbed ? undefined : smoothedDesign(plant, scope, settings);
   if (smoothed) return smoothed;
-  if (method !== "smoothed-glr") return glrDesign("glr", checkedParity(plant, scope), settings);
+  if (settings.detector !== "smoothed-glr") return glrDesign("glr", checkedParity(plant, scope), settings);
   throw new InputError(
     disturbed
       ? "smoothed-glr cannot decouple disturbances, since they would mislead its Kalman filter. Use glr."

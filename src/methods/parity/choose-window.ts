@@ -1,10 +1,11 @@
-/** The choices that come before any design: which method, which faults and how long a window. */
+/** The choices that come before any design: which faults, and how long a window. */
+
 import { InputError } from "../../core/errors.js";
 import { columnLengths } from "../../linalg/range.js";
 import { faultNames, type Plant } from "../../systems/plant.js";
-import type { PlantSettings, WindowMethod } from "./options.js";
+import { selectNames } from "../channels.js";
+import type { PlantSettings } from "./options.js";
 import { parityResidual } from "./parity-residual.js";
-import { selectNames } from "./reference-faults.js";
 import { UNSEEN } from "./residual.js";
 
 /** An automatic window starts from this length, and grows to at most this many samples and stacked outputs. */
@@ -16,18 +17,6 @@ export interface WatchedFaults {
   watched: string[];
   disturbances: string[];
   window: number;
-}
-
-/** The method that was asked for, or undefined if the plant is to decide. */
-export function askedMethod({ detector, alpha, covarianceBound }: PlantSettings): WindowMethod | undefined {
-  if (detector === "auto") return alpha === undefined && covarianceBound === undefined ? undefined : "bmpm-vector";
-  if (detector !== "varx" && detector !== "varx-nominal" && detector !== "subspace" && detector !== "none") {
-    return detector;
-  }
-  throw new InputError(
-    `The detector "${detector}" is not designed from a plant. ` +
-      "Choose parity, glr, smoothed-glr, bmpm-scalar or bmpm-vector.",
-  );
 }
 
 /** Doubles the window while that shows a fault that was unseen, or makes the faults much clearer on average. */

@@ -3,7 +3,7 @@ import { InputError } from "../../core/errors.js";
 import { brief, counted, listed, percent } from "../../core/text.js";
 import { type DesignSummary, joinSummaries } from "../summary.js";
 import { confusions, meanUnder, sizeDetected, stepMeans, strengthOf } from "./detectability.js";
-import { idleOptionWarnings, type PlantSettings, type WindowMethod } from "./options.js";
+import type { PlantSettings, WindowMethod } from "./options.js";
 import { describeReference, type ReferenceFault, referenceFaults, referenceValues } from "./reference-faults.js";
 import { type FaultEffect, type ResidualTest, UNSEEN } from "./residual.js";
 
@@ -105,7 +105,7 @@ export function windowSummary(
   const watched = listed(faults.map(({ name }) => name));
   const outline = {
     facts: [{ label: "Detector", text: `${method} over ${counted(window, "sample")}, watching ${watched}` }],
-    warnings: idleOptionWarnings(settings, method),
+    warnings: [],
     figures: { detector: method, window, threshold: test.threshold },
   };
   const references = referenceSummary(test, referenceFaults(faults, settings));

@@ -7,17 +7,18 @@ import { designMethod } from "./choose-test.js";
 import { scopeOf } from "./choose-window.js";
 import { windowSummary } from "./describe.js";
 import { type WindowGains, windowGains } from "./gains.js";
-import type { PlantSettings } from "./options.js";
+import type { PlantSettings, WindowMethod } from "./options.js";
 import { rocCurves } from "./roc.js";
 
 /** A parity, GLR or BMPM detector for a known plant, with what it promises. */
 export async function designPlantDetector(
   plant: Plant,
+  name: WindowMethod,
   settings: PlantSettings,
 ): Promise<DesignedDetector<WindowGains>> {
   await checkpoint(settings, "Designing the detector");
   const scope = scopeOf(plant, settings);
-  const { method, residual, test, prior, summary } = await designMethod(plant, scope, settings);
+  const { method, residual, test, prior, summary } = await designMethod(plant, name, scope, settings);
   await checkpoint(settings, "Finding the smallest detectable faults");
   const { window, disturbances } = scope;
   const facts = disturbances.length > 0 ? [{ label: "Decoupled", text: listed(disturbances) }] : [];
@@ -30,7 +31,7 @@ export async function designPlantDetector(
 }
 
 /** The ROC curves of the detector that `designPlantDetector` would give. */
-export async function plantCurves(plant: Plant, settings: PlantSettings): Promise<Curve[]> {
-  const { method, residual, test } = await designMethod(plant, scopeOf(plant, settings), settings);
+export async function plantCurves(plant: Plant, name: WindowMethod, settings: PlantSettings): Promise<Curve[]> {
+  const { method, residual, test } = await designMethod(plant, name, scopeOf(plant, settings), settings);
   return rocCurves(method, test, residual.faults, settings);
 }

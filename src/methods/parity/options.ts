@@ -37,17 +37,3 @@ const plantSchema = z.object(plantOptions);
 export type PlantSettings = CommonSettings & z.output<typeof plantSchema>;
 
 export type WindowMethod = "parity" | "glr" | "smoothed-glr" | "bmpm-scalar" | "bmpm-vector";
-
-const USED_BY: Partial<Record<keyof typeof plantOptions, readonly WindowMethod[]>> = {
-  basis: ["glr", "smoothed-glr", "bmpm-vector"],
-  alpha: ["bmpm-scalar", "bmpm-vector"],
-  covarianceBound: ["bmpm-scalar", "bmpm-vector"],
-  rmsWindow: ["parity"],
-};
-
-/** A warning for each option that was given but means nothing to the method. */
-export function idleOptionWarnings(settings: PlantSettings, method: WindowMethod): string[] {
-  return Object.entries(USED_BY)
-    .filter(([key, methods]) => settings[key as keyof PlantSettings] !== undefined && !methods.includes(method))
-    .map(([key, methods]) => `The option ${key} has no effect on ${method}. It is for ${methods.join(" and ")}.`);
-}

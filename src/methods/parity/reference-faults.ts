@@ -3,15 +3,8 @@ import { InputError } from "../../core/errors.js";
 import { brief, counted, suggestion } from "../../core/text.js";
 import { apply } from "../../linalg/products.js";
 import { columnLengths } from "../../linalg/range.js";
-import { type ChannelSpec, selectChannels } from "../../records/select.js";
 import type { PlantSettings } from "./options.js";
 import { type FaultEffect, UNSEEN } from "./residual.js";
-
-/** The names that `spec` picks. Numbers count along `names`. */
-export function selectNames(names: readonly string[], spec: ChannelSpec, source: string): string[] {
-  const list = { source, names: [...names], positions: names.map((_, i) => i + 1) };
-  return selectChannels(list, spec).map((i) => names[i]);
-}
 
 /** A fault of a stated size and course. */
 export interface ReferenceFault {

@@ -6,8 +6,6 @@ import { rankSuspects } from "../suspects.js";
 import type { TestGains, WindowGains } from "./gains.js";
 import { SignatureFit } from "./isolation.js";
 
-export { type WindowGains, windowGainsSchema } from "./gains.js";
-
 /** A residual's rows with its signatures' filters below them. */
 interface Test {
   matrix: Matrix;
@@ -28,7 +26,7 @@ function checkedTest({ residual, signatures }: TestGains, columns: number): Test
 const [AGE, RESTARTS] = [0, 1];
 
 /** Runs `WindowGains`. Its vector is [x̂; the window], so x̂ and the oldest sample lie side by side. */
-class WindowDetector implements Detector {
+export class WindowDetector implements Detector {
   readonly state: readonly Float64Array[];
   private readonly memory: Workspace<"vector" | "product" | "main" | "interim" | "predictor" | "restart">;
   private readonly main: Test;
@@ -144,8 +142,4 @@ class WindowDetector implements Detector {
     }
     return test.fits;
   }
-}
-
-export function createWindowDetector(gains: WindowGains, inputs: number, outputs: number): Detector {
-  return new WindowDetector(gains, inputs + outputs);
 }

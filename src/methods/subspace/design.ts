@@ -1,6 +1,7 @@
 import { InputError } from "../../core/errors.js";
 import { brief, counted, listed, percent } from "../../core/text.js";
 import { type FoundModes, findModes } from "../../modal/find-modes.js";
+import { withProgrammedPoles } from "../../modal/programmed-modes.js";
 import { structureFrom } from "../../modal/structure.js";
 import type { SignalRecord } from "../../records/record.js";
 import { chiSquareThreshold } from "../../stats/distributions.js";
@@ -14,6 +15,8 @@ import { frequencyOf, modeSearchOptions, modeSearchWarnings, type VibrationData,
 import { designTextbookBlocks } from "./textbook-design.js";
 import { designTwoSample } from "./two-sample-design.js";
 import { parameterCount } from "./two-sample-test.js";
+
+const BY_SCS = "SCS solved the subspace fit (34) and the shift-invariance fit (17) of the healthy modes";
 
 function summaryOf(
   { block, lags, decimation, modes: watched, elements, test }: SubspaceGains,
@@ -50,9 +53,6 @@ export async function designVibrationDetector(
   settings: VibrationSettings,
 ): Promise<DesignedDetector<SubspaceGains>> {
   const { textbook, falseAlarmRate } = settings;
-  if (textbook && settings.wander !== undefined) {
-    throw new InputError("The paper's test makes no allowance for wander. Leave out --wander or --textbook.");
-  }
   const data = vibrationData(records);
   const structure = settings.structure && structureFrom(settings.structure, data.names);
   if (structure && data.unit !== "Hz") {
@@ -62,7 +62,11 @@ export async function designVibrationDetector(
   }
   // By default an order only limits the modes that are watched: a model that left out the rest would be biased.
   const rules = modeSearchOptions({ ...settings, order: textbook ? settings.order : undefined }, data);
-  const found = await findModes(data, rules, settings);
+  const bySvd = await findModes(data, rules, settings);
+  const byScs = settings.solver === "scs" && bySvd.modes.length > 0;
+  const { found, warnings } = byScs
+    ? await withProgrammedPoles(bySvd, { criterion: "frobenius", stable: false })
+    : { found: bySvd, warnings: [] };
   if (found.modes.length === 0) {
     throw new InputError(
       `No mode stands out from the noise in ${data.source}, so there is nothing to watch. ` +
@@ -94,9 +98,9 @@ export async function designVibrationDetector(
     threshold,
     block: plan.block,
     summary: {
-      facts: [...facts, { label: "Threshold", text: promise }],
+      facts: [...facts, { label: "Threshold", text: promise }, ...(byScs ? [{ label: "Solver", text: BY_SCS }] : [])],
       figures: { threshold, ...figures },
-      warnings: [...modeSearchWarnings(found, data), ...plan.warnings, ...(located?.warnings ?? [])],
+      warnings: [...modeSearchWarnings(found, data), ...warnings, ...plan.warnings, ...(located?.warnings ?? [])],
     },
   };
 }

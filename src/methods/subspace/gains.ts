@@ -30,6 +30,8 @@ const twoSampleSchema = z.object({
   errors: z.array(z.object({ covariance: matrixSchema, degrees: positiveNumber(), wander: vectorSchema })),
   /** Poles that are known but not watched, so that they are not mistaken for a watched one. */
   others: z.array(poleSchema),
+  /** Whether each block's subspace is fitted by SCS. */
+  solver: z.literal("scs").optional(),
 });
 
 /** The paper's test: θ − θ₀ is estimated by gain·vec(H) − bias, with `covariance` divided by the number of windows. */

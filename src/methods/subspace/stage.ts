@@ -13,8 +13,6 @@ import { elementSuspects, estimateLosses, lossModel } from "./stiffness-loss.js"
 import { textbookTest } from "./textbook-test.js";
 import { parameterCount, twoSampleTest } from "./two-sample-test.js";
 
-export { type SubspaceGains, subspaceGainsSchema } from "./gains.js";
-
 /** A mode as a suspect. Its `score` is the sensitivity test, and its `size` the relative change of its frequency. */
 export interface ModeSuspect extends Suspect {
   /** The min-max test, which allows for changes in the other modes. */
@@ -99,7 +97,9 @@ class SubspaceDetector implements Detector {
     if (covariances.count < LEAST_SHARE * windowsNeeded(scale.length, lags)) return NaN;
     try {
       this.decision =
-        test.kind === "textbook" ? textbookTest(covariances, modes, test) : twoSampleTest(covariances, modes, test);
+        test.kind === "textbook"
+          ? textbookTest(covariances, modes, test)
+          : twoSampleTest(covariances, modes, test, test.solver && this.solver);
     } catch (error) {
       // Wild readings can leave a block's covariances singular. That costs its decision, but must not stop the stream.
       if (!(error instanceof ComputationError)) throw error;
@@ -151,5 +151,6 @@ class SubspaceDetector implements Detector {
 
 export async function createSubspaceDetector(gains: SubspaceGains, outputs: number): Promise<Detector> {
   checkGains(gains, outputs);
-  return new SubspaceDetector(gains, gains.elements.length > 0 ? await loadSolver() : undefined);
+  const solves = gains.elements.length > 0 || (gains.test.kind === "two-sample" && gains.test.solver);
+  return new SubspaceDetector(gains, solves ? await loadSolver() : undefined);
 }

@@ -1,3 +1,5 @@
+import type { Solver } from "../../convex/index.js";
+import { loadSolver } from "../../convex/index.js";
 import { InputError } from "../../core/errors.js";
 import { checkpoint } from "../../core/progress.js";
 import { listed } from "../../core/text.js";
@@ -31,9 +33,15 @@ interface View {
   variances: number[];
 }
 
-function viewAt(lags: number, found: FoundModes, modes: readonly WatchedMode[], others: readonly Pole[]): View {
+function viewAt(
+  lags: number,
+  found: FoundModes,
+  modes: readonly WatchedMode[],
+  others: readonly Pole[],
+  solver?: Solver,
+): View {
   const { covariances } = found.hankel;
-  const matches = matchModes(withLags(covariances, lags), modes, others);
+  const matches = matchModes(withLags(covariances, lags), modes, others, solver);
   const needs = matches.map((match) => {
     if (!match) return Infinity;
     const { correlation, pole } = match;
@@ -93,7 +101,11 @@ export async function designTwoSample(
   // Twice the lags that the model needs leave room for modes that only other forces bring out.
   const roomy = 2 * lagsNeeded(data.names.length, found.order);
   const longest = settings.block ?? Math.max(least, data.rows / 3);
-  const { lags, matches, needs, variances } = bestView(views, longest, roomy);
+  const best = bestView(views, longest, roomy);
+  const solver = settings.solver === "scs" ? settings.solver : undefined;
+  const { lags, matches, needs, variances } = solver
+    ? viewAt(best.lags, found, all, found.tones, await loadSolver())
+    : best;
   const block = chooseBlock(settings.block, least, Math.max(...needs.filter((need) => need <= longest)), data);
 
   const watched = matches
@@ -118,7 +130,7 @@ export async function designTwoSample(
     lags,
     block,
     modes,
-    test: { kind: "two-sample", falseAlarmRate: settings.falseAlarmRate, errors, others },
+    test: { kind: "two-sample", falseAlarmRate: settings.falseAlarmRate, errors, others, solver },
     precision: watched.map(({ i }, k) => Math.sqrt(variances[i] * (1 + data.rows / block) + wander[k][0] ** 2)),
     warnings: [
       ...(weak.length > 0 ? [`Too weak or slow to be watched in one block: ${listed(weak)}.${cure}`] : []),

@@ -1,5 +1,6 @@
 /** The default vibration test: a block's modal parameters against the healthy ones, each with its own covariance. */
 
+import type { Solver } from "../../convex/index.js";
 import { stacked, tabulate } from "../../linalg/matrix.js";
 import type { Covariances } from "../../modal/covariance-stream.js";
 import { type ModeMatch, matchModes } from "../../modal/match-modes.js";
@@ -99,8 +100,9 @@ export function twoSampleTest(
   covariances: Covariances,
   modes: readonly WatchedMode[],
   gains: TwoSampleGains,
+  solver?: Solver,
 ): Decision | undefined {
-  const matches = matchModes(covariances, modes, gains.others);
+  const matches = matchModes(covariances, modes, gains.others, solver);
   if (matches.every((match) => !match)) return undefined;
   const tested = deviationOf(modes, gains, matches, HEALTHY_MARGIN);
   const groups = matches.flatMap((match, mode) => {

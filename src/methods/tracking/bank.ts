@@ -1,4 +1,5 @@
 /** The tracking estimator's bank: a least-variance gain for each of a few speeds at which the faults may move. */
+
 import type { Solver } from "../../convex/index.js";
 import { InputError } from "../../core/errors.js";
 import { Matrix, sideBySide, slice, stacked, tabulate } from "../../linalg/matrix.js";
@@ -6,8 +7,8 @@ import { multiply } from "../../linalg/products.js";
 import { columnLengths } from "../../linalg/range.js";
 import { compactSvd, scaleColumns } from "../../linalg/spectral.js";
 import type { InnovationFilter } from "../innovation-window.js";
+import type { TrackingGains } from "./gains.js";
 import { decomposeWalk, gainVariance, solveGain, type WalkModel } from "./program.js";
-import type { TrackingGains } from "./stage.js";
 
 /** Walk rates per sample, in units of the smallest one-sample pulse that stands out from the noise. */
 const RATES = [1 / 256, 1 / 64, 1 / 16, 1 / 4, 1, 4, 16, 64];

@@ -1,9 +1,10 @@
 /** stage.ts in C. */
 
-import { type CFragment, type CShape, joinFragments, type Table } from "../c/fragment.js";
+import type { StageShape } from "../../core/stage.js";
+import { type CFragment, joinFragments, type Table } from "../c/fragment.js";
 import { hasLeverage, innovationPart } from "../c/innovations.js";
 import { c, when } from "../c/syntax.js";
-import type { TrackingGains } from "./stage.js";
+import type { TrackingGains } from "./gains.js";
 
 /** Each gain's log posterior is its offset plus its evidence times the squared components. */
 function posteriorTables(walks: TrackingGains["walks"]): Table[] {
@@ -94,7 +95,7 @@ static bool estimator_read(Estimator *e, double *estimate, double *sd)
 }`;
 }
 
-export function trackingToC(gains: TrackingGains, shape: CShape): CFragment {
+export function trackingToC(gains: TrackingGains, shape: StageShape): CFragment {
   const { filter, horizon, walks } = gains;
   const bank = walks.flatMap((walk) => walk.gains);
   const components = walks.flatMap((walk) => walk.strengths).length;

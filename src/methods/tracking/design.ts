@@ -7,14 +7,17 @@ import type { VarxModel } from "../../identify/varx-model.js";
 import { identity } from "../../linalg/matrix.js";
 import { columnLengths } from "../../linalg/range.js";
 import type { Plant } from "../../systems/plant.js";
+import { faultNames } from "../../systems/plant.js";
 import type { ChannelFault } from "../channels.js";
+import { selectNames } from "../channels.js";
 import type { DesignedEstimator } from "../designed.js";
 import { innovationFilter, windowResponse } from "../innovation-window.js";
 import type { CommonSettings } from "../options.js";
+import type { PlantSettings } from "../parity/options.js";
 import { parityResidual } from "../parity/parity-residual.js";
 import { relativeDegree } from "../relative-degree.js";
 import { designTracking, type TrackingProblem } from "./bank.js";
-import type { TrackingGains } from "./stage.js";
+import type { TrackingGains } from "./gains.js";
 
 /** The automatic horizon, and the least that it is cut to when there are many faults. */
 const [USUAL_HORIZON, SHORTEST_HORIZON] = [40, 10];
@@ -100,12 +103,12 @@ export function designTrackingFromData(
 export function designTrackingFromPlant(
   plant: Plant,
   names: readonly string[],
-  disturbances: readonly string[],
-  settings: CommonSettings,
+  settings: PlantSettings,
 ): Promise<DesignedEstimator<TrackingGains>> {
   const channels = plant.inputs.length + plant.outputs.length;
   const horizon = horizonFor(settings, names.length, 0, channels);
   const sizes = priorSizes(settings, names.length);
+  const disturbances = selectNames(faultNames(plant), settings.disturbances ?? [], "The plant");
   const parity = parityResidual(plant, names, disturbances, horizon);
   const faults = parity.faults.map(({ name, response, scale }, j) => {
     const age = columnLengths(response)

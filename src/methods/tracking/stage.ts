@@ -1,32 +1,7 @@
-import { z } from "zod";
-import { LIMITS } from "../../core/limits.js";
-import { matrixSchema, positiveNumber, vectorSchema, wholeNumber } from "../../core/schema.js";
 import type { Estimator } from "../../core/stage.js";
 import { checkedMatrix, flatten, stacked } from "../../linalg/matrix.js";
-import { InnovationWindow, innovationFilterSchema } from "../innovation-window.js";
-
-const gainSchema = z.object({
-  /** The walk's standard deviation per sample, and the prior probability of it. */
-  rate: z.number().min(0),
-  prior: positiveNumber(),
-  /** A row per fault, acting on the window, oldest sample first. */
-  gain: matrixSchema,
-  variance: vectorSchema,
-});
-
-export const trackingGainsSchema = z.object({
-  kind: z.literal("tracking"),
-  filter: innovationFilterSchema,
-  horizon: wholeNumber(1, LIMITS.window),
-  /** The faults' prior sizes. */
-  sizes: z.array(positiveNumber()).optional(),
-  /** One per set of moving faults. Component i of `projection`·window has variance 1 + (rate·strengths[i])². */
-  walks: z
-    .array(z.object({ projection: matrixSchema, strengths: vectorSchema, gains: z.array(gainSchema).min(1) }))
-    .min(1),
-});
-
-export type TrackingGains = z.infer<typeof trackingGainsSchema>;
+import { InnovationWindow } from "../innovation-window.js";
+import type { TrackingGains } from "./gains.js";
 
 type Arrays = "bank" | "outputs" | "evidence" | "weights" | "mixed" | "byOutput" | "spread";
 

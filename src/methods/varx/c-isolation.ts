@@ -1,11 +1,12 @@
 /** The VARX detector's suspect in C. The mathematics is set out in step-isolation.ts. */
 
+import type { StageShape } from "../../core/stage.js";
 import { dot } from "../../linalg/products.js";
-import { type CFragment, type CShape, joinFragments } from "../c/fragment.js";
+import { type CFragment, joinFragments } from "../c/fragment.js";
 import { hasLeverage } from "../c/innovations.js";
 import { c } from "../c/syntax.js";
 import { whitenedResponse } from "../innovation-window.js";
-import type { VarxGains } from "./design.js";
+import type { VarxGains } from "./gains.js";
 
 const TABULATE = {
   robust: c`
@@ -82,7 +83,7 @@ static int detector_suspect(Detector *d)
     return suspect;
 }`;
 
-export function isolationPart({ filter, window }: VarxGains, { channels, outputs }: CShape): CFragment {
+export function isolationPart({ filter, window }: VarxGains, { channels, outputs }: StageShape): CFragment {
   const robust = hasLeverage(filter);
   const response = whitenedResponse(filter, channels.length - outputs, [...channels.keys()]);
   const byChannel = channels.map((_, j) => response.map((h) => h.getColumn(j)));

@@ -1,10 +1,12 @@
 /** stage.ts in C. */
 
-import { type CDetector, type CFragment, type CShape, joinFragments } from "../c/fragment.js";
+import type { StageShape } from "../../core/stage.js";
+import { type CDetector, type CFragment, joinFragments } from "../c/fragment.js";
 import { hasLeverage, innovationPart } from "../c/innovations.js";
 import { c, cNumber, when } from "../c/syntax.js";
 import { isolationPart } from "./c-isolation.js";
-import { biasDirections, outputDirections, type VarxGains } from "./design.js";
+import type { VarxGains } from "./gains.js";
+import { biasDirections, outputDirections } from "./gains.js";
 
 const SLIDE_COVARIANCE = c`
     /* S = I + v'v over the weighted regressors v. It moves up and left, and gains a last row. */
@@ -34,7 +36,7 @@ static void factor_covariance(Detector *d)
   };
 }
 
-function biasPart(gains: VarxGains, weights: number[], { channels, outputs }: CShape): Partial<CFragment> {
+function biasPart(gains: VarxGains, weights: number[], { channels, outputs }: StageShape): Partial<CFragment> {
   return {
     tables: [
       [
@@ -65,7 +67,7 @@ static double largest_bias(Detector *d)
   };
 }
 
-function statisticPart(gains: VarxGains, { outputs }: CShape): CFragment {
+function statisticPart(gains: VarxGains, { outputs }: StageShape): CFragment {
   const { outputWeight, biasWeights, window } = gains;
   const robust = hasLeverage(gains.filter);
   return {
@@ -107,7 +109,7 @@ static double detector_statistic(Detector *d)
   };
 }
 
-export function varxToC(gains: VarxGains, shape: CShape): CDetector {
+export function varxToC(gains: VarxGains, shape: StageShape): CDetector {
   const robust = hasLeverage(gains.filter);
   const part = joinFragments(
     innovationPart("detector", gains.filter, gains.window, shape, robust ? SLIDE_COVARIANCE : ""),

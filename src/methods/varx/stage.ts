@@ -2,7 +2,8 @@ import type { Detector, FaultRegression, Suspect } from "../../core/stage.js";
 import { checkedMatrix } from "../../linalg/matrix.js";
 import { InnovationWindow } from "../innovation-window.js";
 import { rankSuspects } from "../suspects.js";
-import { biasDirections, outputDirections, type VarxGains } from "./design.js";
+import type { VarxGains } from "./gains.js";
+import { biasDirections, outputDirections } from "./gains.js";
 import { StepIsolation } from "./step-isolation.js";
 
 /**

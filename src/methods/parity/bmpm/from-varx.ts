@@ -3,12 +3,12 @@ import type { VarxModel } from "../../../identify/varx-model.js";
 import { whitener } from "../../../linalg/cholesky.js";
 import { blockDiagonal, Matrix, place } from "../../../linalg/matrix.js";
 import { scaleColumns } from "../../../linalg/spectral.js";
+import { selectNames } from "../../channels.js";
 import type { DesignedDetector } from "../../designed.js";
 import { innovationFilter, windowResponse } from "../../innovation-window.js";
 import { requireSomeSeen, windowSummary } from "../describe.js";
 import { type WindowGains, windowGains } from "../gains.js";
 import type { PlantSettings } from "../options.js";
-import { selectNames } from "../reference-faults.js";
 import { faultEffect, type Residual, requireStackable } from "../residual.js";
 import { designBmpm } from "./design.js";
 
