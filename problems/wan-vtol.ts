@@ -1,6 +1,7 @@
 /**
  * Wan et al., §7: fault estimation on the VTOL aircraft, far from where it was identified (η = 15), and the trade-off
  * of their Fig. 4. The paper shows plots without figures, so its findings are printed beside ours in words.
+ * An argument sets the number of identifications behind the trade-off.
  */
 import { designMonitor, designMonitorFromPlant, type Monitor, simulate } from "faultcone";
 import { vtolFeedback as feedback, wanVtol } from "./plants/vtol.js";
@@ -77,14 +78,27 @@ for (const { title, estimate, paper } of CASES) {
   console.log();
 }
 
-console.log("Alg2 on actuator faults against γ_f², for one identification.");
-console.log("Paper: variance falls with γ_f², and the least RMSE moves to a larger γ_f² as η grows.");
-line("γ_f²", ["variance", "bias η=0", "bias η=2", "RMSE η=0", "RMSE η=1", "RMSE η=2"]);
+const ETAS = [0, 1, 2, 5, 10, 15, 30];
+const TRADE_OFF_IDENTIFICATIONS = Number(process.argv[2] ?? 3);
 const options = { ...FROM_DATA, estimator: "offline", estimate: "u1,u2" } as const;
-const least = Number((await designMonitor(healthy(1), options)).summary.figures.gammaF2Min);
-for (const place of [0.001, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.9]) {
-  const gammaF2 = least + place * (1 - least);
-  const monitor = await designMonitor(healthy(1), { ...options, gammaF2 });
-  const [calm, some, far] = [0, 1, 2].map((eta) => performance([monitor], eta));
-  line(gammaF2.toFixed(3), [Number(monitor.summary.figures.variance), calm[0], far[0], calm[2], some[2], far[2]]);
+const records = Array.from({ length: TRADE_OFF_IDENTIFICATIONS }, (_, i) => healthy(i + 1));
+const leasts: number[] = [];
+for (const record of records) leasts.push(Number((await designMonitor(record, options)).summary.figures.gammaF2Min));
+
+console.log(
+  `Alg2 on actuator faults against γ_f², over ${TRADE_OFF_IDENTIFICATIONS} identifications: variance, then RMSE.`,
+);
+console.log("Paper: variance falls with γ_f², and the least RMSE moves to a larger γ_f² as η grows.");
+line("mean γ_f²", ["variance", ...ETAS.map((eta) => `η=${eta}`)]);
+const best = ETAS.map(() => ({ gammaF2: NaN, rmse: Infinity }));
+for (const place of [0.003, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9]) {
+  const gammas = leasts.map((least) => least + place * (1 - least));
+  const monitors = [];
+  for (const [i, record] of records.entries())
+    monitors.push(await designMonitor(record, { ...options, gammaF2: gammas[i] }));
+  const gammaF2 = gammas.reduce((sum, gamma) => sum + gamma) / gammas.length;
+  const found = ETAS.map((eta) => performance(monitors, eta));
+  for (const [i, [, , rmse]] of found.entries()) if (rmse < best[i].rmse) best[i] = { gammaF2, rmse };
+  line(gammaF2.toFixed(3), [found[0][1], ...found.map(([, , rmse]) => rmse)]);
 }
+line("best γ_f²", ["", ...best.map(({ gammaF2 }) => gammaF2)]);

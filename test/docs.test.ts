@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFil
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { bin, scratch } from "./support/cli.js";
+import { faultcone, scratch } from "./support/cli.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const pages = [
@@ -30,21 +30,25 @@ function examplesOf(page) {
   });
 }
 
-test.each(["README.md", "docs/tutorial.md", "docs/library.md"])("the examples of %s print what it shows", (page) => {
-  const file = scratch();
-  mkdirSync(file("node_modules"));
-  symlinkSync(root, file("node_modules/faultcone"));
-  const examples = examplesOf(page);
-  expect(examples.length).toBeGreaterThan(0);
-  for (const { command, script, lines } of examples) {
-    if (script) writeFileSync(file("example.mjs"), script);
-    const args = script ? ["example.mjs"] : [bin, ...command.replace(/^(npx )?faultcone /, "").split(" ")];
-    const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: file(), encoding: "utf8" });
-    expect(status, stderr).toBe(0);
-    const printed = (stdout + stderr).split("\n");
-    for (const line of lines.filter((shown) => shown !== "…")) expect(printed).toContain(line);
-  }
-});
+test.each(["README.md", "docs/tutorial.md", "docs/library.md"])(
+  "the examples of %s print what it shows",
+  async (page) => {
+    const file = scratch();
+    mkdirSync(file("node_modules"));
+    symlinkSync(root, file("node_modules/faultcone"));
+    const examples = examplesOf(page);
+    expect(examples.length).toBeGreaterThan(0);
+    for (const { command, script, lines } of examples) {
+      if (script) writeFileSync(file("example.mjs"), script);
+      const { status, stdout, stderr } = script
+        ? spawnSync(process.execPath, ["example.mjs"], { cwd: file(), encoding: "utf8" })
+        : await faultcone(command.replace(/^(npx )?faultcone /, "").split(" "), { cwd: file() });
+      expect(status, stderr).toBe(0);
+      const printed = (stdout + stderr).split("\n");
+      for (const line of lines.filter((shown) => shown !== "…")) expect(printed).toContain(line);
+    }
+  },
+);
 
 test("every link between pages leads to a page and a heading", () => {
   const slug = (heading) =>

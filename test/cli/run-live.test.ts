@@ -30,7 +30,7 @@ describe("a live feed", () => {
       await lines(k + 2);
     }
     child.stdin.end();
-    expect([await status, said.stdout]).toEqual([0, run(path, csvOf(rows)).stdout]);
+    expect([await status, said.stdout]).toEqual([0, (await run(path, csvOf(rows))).stdout]);
     expect(said.stderr).not.toContain("warning");
   });
 
@@ -74,24 +74,26 @@ describe("a live feed", () => {
     pipe.write(csvOf(rows));
     await until(() => savedSample(path) === 120);
     child.kill("SIGINT");
-    expect([await status, readFileSync(path("out.csv"), "utf8")]).toEqual([0, run(path, csvOf(rows)).stdout]);
+    expect([await status, readFileSync(path("out.csv"), "utf8")]).toEqual([0, (await run(path, csvOf(rows))).stdout]);
     pipe.destroy();
   });
 });
 
 describe("--state", () => {
-  test("makes several runs the same as one, with a gap between two of them", () => {
+  test("makes several runs the same as one, with a gap between two of them", async () => {
     const path = folderWith(monitor);
     const late = rows.map((row, k) => row.with(0, row[0] + (k >= 90 ? 60 : 0)));
-    const parts = [
+    const parts = [];
+    for (const ends of [
       [0, 2],
       [2, 60],
       [60, 61],
       [61, 90],
       [90, 120],
-    ].map((ends) => run(path, csvOf(late.slice(...ends)), "--state", "state"));
+    ])
+      parts.push(await run(path, csvOf(late.slice(...ends)), "--state", "state"));
     expect(parts.map(({ stdout }) => withoutHeader(stdout)).join("")).toBe(
-      withoutHeader(run(path, csvOf(late)).stdout),
+      withoutHeader((await run(path, csvOf(late))).stdout),
     );
     expect(parts.map(({ stderr }) => stderr.includes("gap of 60.1 s"))).toEqual([false, false, false, false, true]);
   });
@@ -106,8 +108,8 @@ describe("--state", () => {
     await (signal === "SIGKILL" ? until(() => savedSample(path) === 60) : lines(61));
     child.kill(signal);
     expect(await status).toBe(expected);
-    const rest = run(path, csvOf(rows.slice(60)), "--state", "state");
-    expect(said.stdout + withoutHeader(rest.stdout)).toBe(run(path, csvOf(rows)).stdout);
+    const rest = await run(path, csvOf(rows.slice(60)), "--state", "state");
+    expect(said.stdout + withoutHeader(rest.stdout)).toBe((await run(path, csvOf(rows))).stdout);
   });
 
   test("is saved on SIGTERM even when nobody reads the results", async () => {
@@ -123,17 +125,17 @@ describe("--state", () => {
     expect([child.exitCode, savedSample(path) >= 1000]).toEqual([0, true]);
   });
 
-  test("keeps the rows that a feed gave before it failed", () => {
+  test("keeps the rows that a feed gave before it failed", async () => {
     const path = folderWith(monitor);
-    const { status, stdout } = run(path, `${csvOf(rows)}time,flow,level,valve\n`, "--state", "state");
-    expect([status, stdout, savedSample(path)]).toEqual([2, run(path, csvOf(rows)).stdout, 120]);
+    const { status, stdout } = await run(path, `${csvOf(rows)}time,flow,level,valve\n`, "--state", "state");
+    expect([status, stdout, savedSample(path)]).toEqual([2, (await run(path, csvOf(rows))).stdout, 120]);
   });
 
   test("refuses another monitor's", async () => {
     const path = folderWith(monitor);
-    run(path, csvOf(rows), "--state", "state");
+    await run(path, csvOf(rows), "--state", "state");
     writeFileSync(path("monitor.json"), JSON.stringify(await tankMonitor({ window: 6 })));
-    const { status, stderr } = run(path, csvOf(rows), "--state", "state");
+    const { status, stderr } = await run(path, csvOf(rows), "--state", "state");
     expect([status, stderr, savedSample(path)]).toEqual([2, expect.stringContaining("another monitor"), 120]);
   });
 });

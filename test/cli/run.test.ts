@@ -3,7 +3,7 @@ import { closeSync, linkSync, openSync, readdirSync, readFileSync, symlinkSync }
 import { gzipSync } from "node:zlib";
 import { parseRecord } from "faultcone";
 import { describe, expect, test } from "vitest";
-import { bin, faultcone } from "../support/cli.js";
+import { bin, faultcone, spawned } from "../support/cli.js";
 import { folderWith, HEADER, linesOf, tankMonitor, tankRows } from "./run-support.js";
 
 const monitor = await tankMonitor();
@@ -22,12 +22,12 @@ const cellsOf = (text) =>
 /** The clean record's run, made once. */
 const plain = (() => {
   let made: ReturnType<typeof runOn>;
-  return () => (made ??= runOn(csv));
+  return async () => (made ??= await runOn(csv));
 })();
 
 describe("results", () => {
   test("are the library's, a row for each sample, under the agreed names", async () => {
-    const { stdout, stderr, status } = plain();
+    const { stdout, stderr, status } = await plain();
     expect([status, stdout.split("\n")[0]]).toEqual([
       0,
       "sample,time,statistic,threshold,alarm,suspect,level_estimate,level_sd,out_of_range,bad_data",
@@ -52,49 +52,50 @@ describe("results", () => {
     expect(stderr).toMatch(/^400 samples;.*\n.*start +end +suspect +size\n +301 \(30\) +\d+ \(.*\) +level.* (1\.9|2)/);
   });
 
-  test("are the same from stdin, gzip, JSON Lines, and reordered columns in another case", () => {
+  test("are the same from stdin, gzip, JSON Lines, and reordered columns in another case", async () => {
     const path = folderWith(monitor, { "log.gz": gzipSync(csv) });
     const objects = rows.map(
       ([time, valve, level, flow]) => `${JSON.stringify({ flow, time, level, valve, state: "on" })}\n`,
     );
     const reordered = `Flow;LEVEL;valve;Time;note\n${linesOf(rows.map((row) => `${row.toReversed().join(";")};ok`))}`;
-    const expected = plain().stdout;
-    expect(run(path, ["log.gz"]).stdout).toBe(expected);
-    for (const input of [csv, objects.join(""), reordered]) expect(run(path, ["-"], { input }).stdout).toBe(expected);
-    expect(run(path, ["-", "--names", HEADER.trim()], { input: linesOf(rows) }).stdout).toBe(expected);
+    const expected = (await plain()).stdout;
+    expect((await run(path, ["log.gz"])).stdout).toBe(expected);
+    for (const input of [csv, objects.join(""), reordered])
+      expect((await run(path, ["-"], { input })).stdout).toBe(expected);
+    expect((await run(path, ["-", "--names", HEADER.trim()], { input: linesOf(rows) })).stdout).toBe(expected);
   });
 
-  test("as JSON Lines hold the same cells, with null for what is not known", () => {
+  test("as JSON Lines hold the same cells, with null for what is not known", async () => {
     const path = folderWith(monitor, { "log.csv": csv });
-    expect(run(path, ["log.csv", "-o", "out.jsonl"]).stdout).toBe("");
+    expect((await run(path, ["log.csv", "-o", "out.jsonl"])).stdout).toBe("");
     const objects = readFileSync(path("out.jsonl"), "utf8")
       .trimEnd()
       .split("\n")
       .map((line) => JSON.parse(line));
     expect(objects[0]).toMatchObject({ sample: 1, statistic: null, suspect: null });
     expect(objects.map((row) => Object.values(row).map((value) => String(value ?? "")))).toEqual(
-      cellsOf(plain().stdout),
+      cellsOf((await plain()).stdout),
     );
   });
 
-  test("keep the file's row numbers under --rows, and --fail-on-alarm tells whether any is in alarm", () => {
-    const quiet = runOn(csv, "--rows", "101-200", "--fail-on-alarm");
+  test("keep the file's row numbers under --rows, and --fail-on-alarm tells whether any is in alarm", async () => {
+    const quiet = await runOn(csv, "--rows", "101-200", "--fail-on-alarm");
     expect([quiet.status, cellsOf(quiet.stdout).map(([sample]) => Number(sample))]).toEqual([
       0,
       rows.slice(100, 200).map((_, k) => 101 + k),
     ]);
-    expect(runOn(csv, "--fail-on-alarm").status).toBe(3);
+    expect((await runOn(csv, "--fail-on-alarm")).status).toBe(3);
   });
 
   test("keep a name that a spreadsheet would run as text", async () => {
     const path = folderWith(await tankMonitor({}, "=SUM(1,2)"), { "log.csv": csv.replace("level", '"=SUM(1,2)"') });
-    const { stdout } = run(path, ["log.csv"]);
+    const { stdout } = await run(path, ["log.csv"]);
     expect(stdout).toContain(`"'=SUM(1,2)_estimate"`);
     expect(stdout).toContain(`,1,"'=SUM(1,2)",`);
   });
 
-  test("close with a short summary however many episodes there are", () => {
-    const { stderr } = runOn(HEADER + linesOf(tankRows(3000, 3, (k) => (k % 100 === 50 ? 3 : 0))));
+  test("close with a short summary however many episodes there are", async () => {
+    const { stderr } = await runOn(HEADER + linesOf(tankRows(3000, 3, (k) => (k % 100 === 50 ? 3 : 0))));
     expect(stderr).toMatch(/in 3\d episodes/);
     expect(stderr.split("\n").length).toBeLessThan(17);
   });
@@ -107,9 +108,9 @@ describe("trouble in the record", () => {
     ["a short line", rows.with(99, [1, 2]), "Line 101 is malformed"],
     ["noise", rows.with(99, ["\x00\x1b[2J??x"]), "Line 101 is malformed"],
     ["a gap", rows.map((row, k) => row.with(0, row[0] + (k >= 99 ? 50 : 0))), "gap of 50.1 s before row 100"],
-  ])("%s marks the rows that it touches, and later ones are as if it had been good", (_, spoiled, warning) => {
-    const { stdout, stderr, status } = runOn(HEADER + linesOf(spoiled));
-    const [clean, cells] = [cellsOf(plain().stdout), cellsOf(stdout)];
+  ])("%s marks the rows that it touches, and later ones are as if it had been good", async (_, spoiled, warning) => {
+    const { stdout, stderr, status } = await runOn(HEADER + linesOf(spoiled));
+    const [clean, cells] = [cellsOf((await plain()).stdout), cellsOf(stdout)];
     expect([status, cells.length, cells[99][2], cells[99].at(-1), cells[98]]).toEqual([0, 400, "", "1", clean[98]]);
     for (let k = 130; k < 400; k++) {
       expect(cells[k].at(-1)).toBe("0");
@@ -119,8 +120,8 @@ describe("trouble in the record", () => {
     expect(stderr).not.toContain("\x1b");
   });
 
-  test("another rate than the design's is reported once, and is not taken for gaps", () => {
-    const { stderr } = runOn(HEADER + linesOf(rows.map((row) => row.with(0, 10 * row[0]))));
+  test("another rate than the design's is reported once, and is not taken for gaps", async () => {
+    const { stderr } = await runOn(HEADER + linesOf(rows.map((row) => row.with(0, 10 * row[0]))));
     expect(stderr.match(/^warning.*/gm)).toEqual([expect.stringMatching(/rate is 1 Hz.*designed for 10 Hz/)]);
   });
 });
@@ -143,22 +144,24 @@ describe("refusals have status 2, one line, and leave the files as they were", (
     ["a state in no folder", {}, ["--state", "nowhere/pump.state"], "no such file or folder"],
     ["one file for two outputs", {}, ["--state", "./out.csv"], "would overwrite"],
     ["an unknown format", {}, ["--format", "xml"], "csv, jsonl"],
-  ])("%s", (_, files, args, message) => {
+  ])("%s", async (_, files, args, message) => {
     const path = folderWith(monitor, { "log.csv": csv, "out.csv": "before", ...files });
     const names = readdirSync(path());
-    const { status, stderr } = run(path, ["log.csv", "-o", "out.csv", ...args]);
+    const { status, stderr } = await run(path, ["log.csv", "-o", "out.csv", ...args]);
     expect([status, stderr.match(/^(?!warning).+/gm)]).toEqual([2, [expect.stringContaining(message)]]);
     expect([readFileSync(path("out.csv"), "utf8"), readdirSync(path())]).toEqual(["before", names]);
   });
 
-  test("an output that is an input, under any name", () => {
+  test("an output that is an input, under any name", async () => {
     const path = folderWith(monitor, { "log.csv": csv });
     symlinkSync("log.csv", path("soft.csv"));
     linkSync(path("log.csv"), path("hard.csv"));
     for (const output of ["soft.csv", "hard.csv", "monitor.json"])
-      expect(run(path, ["log.csv", "-o", output]).status).toBe(2);
+      expect((await run(path, ["log.csv", "-o", output])).status).toBe(2);
     const stdin = openSync(path("log.csv"), "r");
-    expect(run(path, ["-", "-o", "log.csv"], { stdio: [stdin] }).stderr).toContain("the file on stdin");
+    expect(spawned(["run", "monitor.json", "-", "-o", "log.csv"], { cwd: path(), stdio: [stdin] }).stderr).toContain(
+      "the file on stdin",
+    );
     closeSync(stdin);
     expect(readFileSync(path("log.csv"), "utf8")).toBe(csv);
   });

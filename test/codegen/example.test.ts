@@ -15,9 +15,9 @@ const lines = (header, line, end = "\n") => [...header, ...rows.map(line)].join(
 function comparerFor(monitor) {
   const [path, program] = [scratch(), example(monitor)];
   writeFileSync(path("monitor.json"), JSON.stringify(monitor));
-  return (csv) => {
+  return async (csv) => {
     writeFileSync(path("record.csv"), csv);
-    const expected = cellsOf(faultcone(["run", path("monitor.json"), path("record.csv")]).stdout);
+    const expected = cellsOf((await faultcone(["run", path("monitor.json"), path("record.csv")])).stdout);
     const actual = cellsOf(program(csv));
     expect(Object.keys(actual)).toEqual(Object.keys(expected));
     for (const [heading, cells] of Object.entries(expected)) {
@@ -35,18 +35,22 @@ describeWithCompiler("the example program writes what run does", () => {
     const late = (k) => (k < 60 ? k : k + 5);
     const stamp = (k) => new Date(Date.UTC(2024, 1, 29, 23) + 60_000 * late(k)).toISOString();
     const holes = { 30: "", 50: "Bad", 70: "NaN" };
-    compare(lines(["\ufeffC,note, A ,b_"], ([a, b, c]) => `${c},"x, ""y""", ${a} ,"${b}"`, "\r\n"));
-    compare(lines(["a;b;c"], (row) => row.join(";").replaceAll(".", ",")));
-    compare(lines(["# rig 4", "a\tb\tc"], ([a, b, c], k) => `${a}\t${holes[k] ?? b}\t${c}`));
-    compare(lines(["a,b,c"], (row, k) => (k === 40 ? row.slice(0, 2) : k === 80 ? [7, ...row] : row).join()).trimEnd());
-    expect(compare(lines(["time,a,b,c"], (row, k) => [late(k) / 4, ...row].join())).bad_data[60]).toBe("1");
-    expect(compare(lines(["when,a,b,c"], (row, k) => [stamp(k), ...row].join())).bad_data.indexOf("1")).toBe(60);
+    await compare(lines(["\ufeffC,note, A ,b_"], ([a, b, c]) => `${c},"x, ""y""", ${a} ,"${b}"`, "\r\n"));
+    await compare(lines(["a;b;c"], (row) => row.join(";").replaceAll(".", ",")));
+    await compare(lines(["# rig 4", "a\tb\tc"], ([a, b, c], k) => `${a}\t${holes[k] ?? b}\t${c}`));
+    await compare(
+      lines(["a,b,c"], (row, k) => (k === 40 ? row.slice(0, 2) : k === 80 ? [7, ...row] : row).join()).trimEnd(),
+    );
+    expect((await compare(lines(["time,a,b,c"], (row, k) => [late(k) / 4, ...row].join()))).bad_data[60]).toBe("1");
+    expect((await compare(lines(["when,a,b,c"], (row, k) => [stamp(k), ...row].join()))).bad_data.indexOf("1")).toBe(
+      60,
+    );
   });
 
   test("without a header", async () => {
     const compare = comparerFor(await designMonitor(renamed(healthy, ["c1", "c2", "c4"])));
-    compare(lines([], ([a, b, c]) => [a, b, 0, c].join()));
-    compare(lines([], ([a, b, c]) => `  ${a}   ${b} 0  ${c} `));
+    await compare(lines([], ([a, b, c]) => [a, b, 0, c].join()));
+    await compare(lines([], ([a, b, c]) => `  ${a}   ${b} 0  ${c} `));
   });
 
   test.each([[["*/ #error x /*", 'a"b\\', "what??/"]], [["Température °C", "=流量, 100%s%n", "\\u12 \u202eint"]]])(
@@ -54,7 +58,7 @@ describeWithCompiler("the example program writes what run does", () => {
     async (names) => {
       const monitor = await designMonitor(renamed(healthy, names), { estimate: [names[1]], horizon: 10 });
       const csv = csvOf(renamed(faulty, names));
-      expect(comparerFor(monitor)(csv).suspect.at(-1)).toContain(names[1].slice(0, 2));
+      expect((await comparerFor(monitor)(csv)).suspect.at(-1)).toContain(names[1].slice(0, 2));
     },
   );
 });

@@ -27,7 +27,7 @@ const filterOn = (name) =>
   });
 
 describeWithCompiler("the exported library", () => {
-  test("links with another monitor's; a copy of its state continues exactly, and a reset starts afresh", () => {
+  test("links with another monitor's; a copy of its state continues exactly, and a reset starts afresh", async () => {
     const main = `
       #include <stdio.h>
       #include "detector.h"
@@ -53,10 +53,10 @@ describeWithCompiler("the exported library", () => {
       }\n`;
     const files = Object.fromEntries([...library(pump, "detector"), ...library(motor, "Motor_2"), ["main.c", main]]);
     const [other, ...same] = compile(files)().stdout.split(" ").map(Number);
-    const last = (monitor, periods) =>
-      monitor.run(Array.from({ length: 30 }, (_, k) => periods.map((period) => k % period))).statistic.at(-1);
-    expectClose(other, last(motor, [3, 5]));
-    expectClose(same[0], last(pump, [3, 5, 7]));
+    const last = async (monitor, periods) =>
+      (await monitor.run(Array.from({ length: 30 }, (_, k) => periods.map((period) => k % period)))).statistic.at(-1);
+    expectClose(other, await last(motor, [3, 5]));
+    expectClose(same[0], await last(pump, [3, 5, 7]));
     expect(same).toEqual([same[0], same[0], same[0]]);
   });
 
@@ -102,22 +102,25 @@ describe("faultcone export", () => {
     return { path, run: (...flags) => faultcone(["export", file, ...flags], { cwd: path() }) };
   }
 
-  test("makes the folder, and replaces an earlier export", () => {
+  test("makes the folder, and replaces an earlier export", async () => {
     const { path, run } = saved(motor);
-    expect(run("-o", "a/b", "--name", "rig")).toMatchObject({ status: 0, stdout: expect.stringMatching(/Gains.*KiB/) });
+    expect(await run("-o", "a/b", "--name", "rig")).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/Gains.*KiB/),
+    });
     writeFileSync(path("monitor.json"), JSON.stringify(pump));
-    expect(run("-o", "a/b", "--name", "rig").status).toBe(0);
+    expect((await run("-o", "a/b", "--name", "rig")).status).toBe(0);
     const written = readdirSync(path("a/b")).map((file) => [file, readFileSync(path(`a/b/${file}`), "utf8")]);
     expect(Object.fromEntries(written)).toEqual(exportC(pump, { name: "rig" }));
   });
 
-  test("writes nothing if it would lose the monitor or a file of the user's", () => {
+  test("writes nothing if it would lose the monitor or a file of the user's", async () => {
     const { path, run } = saved(motor, "monitor.c");
     const refusal = (message) => ({ status: 2, stderr: expect.stringMatching(message) });
     writeFileSync(path("own-main.c"), "int main(void);");
-    expect(run("-o", ".")).toMatchObject(refusal(/would overwrite the input/));
-    expect(run("-o", ".", "--name", "own")).toMatchObject(refusal(/did not come from an export/));
-    expect(run("-o", "own-main.c")).toMatchObject(refusal(/is a file/));
+    expect(await run("-o", ".")).toMatchObject(refusal(/would overwrite the input/));
+    expect(await run("-o", ".", "--name", "own")).toMatchObject(refusal(/did not come from an export/));
+    expect(await run("-o", "own-main.c")).toMatchObject(refusal(/is a file/));
     expect(readdirSync(path()).sort()).toEqual(["monitor.c", "own-main.c"]);
     expect(readFileSync(path("own-main.c"), "utf8")).toBe("int main(void);");
   });
@@ -127,7 +130,7 @@ describe("faultcone export", () => {
     ["--detector varx", oscillators(THREE_MODES, { samples: 30_000 }), { detector: "subspace" }],
   ])("refuses what it cannot export, and offers %s", async (nearest, record, options) => {
     const { path, run } = saved(await designMonitor(record, options));
-    expect(run("-o", "out")).toMatchObject({ status: 2, stderr: expect.stringContaining(nearest) });
+    expect(await run("-o", "out")).toMatchObject({ status: 2, stderr: expect.stringContaining(nearest) });
     expect(existsSync(path("out"))).toBe(false);
   });
 });

@@ -183,7 +183,7 @@ test("ROC curves from data rise with the rate and with the fault", async () => {
   expect(curves[2][4]).toBeGreaterThan(0.99);
 });
 
-test("options that are unknown, out of range or idle are refused with the cure", async () => {
+test("options that are unknown or out of range are refused with the cure", async () => {
   const refusal = (options) => expect(designMonitor(process3(1, 300), options)).rejects;
   await refusal({ windw: 3 }).toThrow(/Did you mean "window"/);
   await refusal({ falseAlarmRate: 5 }).toThrow(/is 5: must be a number above 0 and below 1/);
@@ -191,7 +191,6 @@ test("options that are unknown, out of range or idle are refused with the cure",
   await refusal({ inputs: "a", outputs: "a,b" }).toThrow(/both an input and an output/);
   await refusal({ outputs: "a", estimate: "b" }).toThrow(/neither an input nor an output/);
   await refusal({ detector: "glr" }).toThrow(/needs a plant/);
-  await refusal({ block: 100 }).toThrow(/--block has no effect without --detector subspace/);
 });
 
 test("a design reports progress and can be aborted", async () => {

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { addHealthyData, loadMonitor, simulate } from "faultcone";
 import { expect, test } from "vitest";
-import { detectorGainsSchema, estimatorGainsSchema } from "../../src/methods/registry.js";
+import { detectorKinds, estimatorKinds } from "../../src/methods/registry.js";
 import { expectClose } from "../support/close.js";
 
 const folder = new URL("../fixtures/stored/", import.meta.url);
@@ -24,7 +24,7 @@ test.each(names)("%s opens whole, resumes from its state and gives the same resu
 
 test("every kind of gains has a fixture", () => {
   const stored = names.map((name) => read(name, "monitor")).flatMap(({ detector, estimator }) => [detector, estimator]);
-  const kinds = [...detectorGainsSchema.options, ...estimatorGainsSchema.options].map(({ shape }) => shape.kind.value);
+  const kinds = [...detectorKinds.names, ...estimatorKinds.names];
   expect(new Set(stored.flatMap((part) => part?.gains.kind ?? []))).toEqual(new Set(kinds));
 });
 

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { folderWith, started, tankMonitor, tankRows, until } from "../cli/run-support.js";
-import { bin, faultcone } from "../support/cli.js";
+import { bin, spawned } from "../support/cli.js";
 
 const HOST = "127.0.0.1";
 
@@ -40,7 +40,7 @@ test("mosquitto_sub | faultcone run | mosquitto_pub -l publishes each result whi
   sensor.child.stdin.write(messages.slice(1).join(""));
   await listener.lines(80);
 
-  const direct = faultcone(["run", path("monitor.json"), "-", "--format", "jsonl"], { input: messages.join("") });
+  const direct = spawned(["run", path("monitor.json"), "-", "--format", "jsonl"], { input: messages.join("") });
   expect(listener.said.stdout).toBe(direct.stdout);
   expect(JSON.parse(listener.said.stdout.split("\n")[52])).toMatchObject({ sample: 53, alarm: 1, suspect: "level" });
   expect(pipeline.said.stderr).toContain("Line 21 is malformed");

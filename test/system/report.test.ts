@@ -6,7 +6,7 @@ import { launchChromium } from "../../scripts/chromium.js";
 import { runPage } from "../../src/report/run/page.js";
 import { RunTrace } from "../../src/report/run/trace.js";
 import { chartsOf, csvOf, decisionBuckets, highestOf, largest } from "../report/page.js";
-import { faultcone, scratch } from "../support/cli.js";
+import { scratch, spawned } from "../support/cli.js";
 import { oscillators, THREE_MODES } from "../support/oscillators.js";
 import { altered, process3 } from "../support/records.js";
 
@@ -35,7 +35,7 @@ async function open(path) {
 }
 
 function run(path, ...args) {
-  const { status, stderr } = faultcone(args, { cwd: path() });
+  const { status, stderr } = spawned(args, { cwd: path() });
   expect(status, stderr).toBe(0);
 }
 

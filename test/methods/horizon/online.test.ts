@@ -15,7 +15,7 @@ const L = 8;
 
 async function setUp(seed, count, place = 0.05, options = {}) {
   const found = randomCase(seed, count);
-  const settings = { ...found.settings, estimator: "online", gammaF2: found.gammaAt(place), ...options };
+  const settings = { ...found.settings, estimator: "online", gammaF2: found.gammaAt(place), trial: true, ...options };
   const { gains } = await designHorizonFromData(found.model, found.faults, settings);
   const samples = rowsOf(simulate(found.plant, { input: 10, excitation: 1, samples: 40, seed: seed + 1 }));
   const create = (changes = {}) => createHorizonEstimator({ ...gains, ...changes }, 2, 5, count);
@@ -41,7 +41,7 @@ describe.each([1, 2, 3, 4])("problem (53) with %i faults", (count) => {
         const newton = new OnlineNewton(errors, biasRoom(errors, gains.online.gammaF2), L);
         newton.multiplier.set(gains.online.multiplier.flat());
         const found = new Float64Array(count * 5 * L);
-        for (const sample of samples) {
+        for (const sample of samples.slice(12, 30)) {
           window.push(sample);
           if (!window.full) continue;
           expect(newton.solve(window.spread, found)).toBe(true);
@@ -56,7 +56,7 @@ describe.each([1, 2, 3, 4])("problem (53) with %i faults", (count) => {
           expect(cost(G)).toBeLessThanOrEqual(cost(new Matrix(gains.gain)) * (1 + 1e-6));
         }
       }),
-      { numRuns: 5 },
+      { numRuns: 13 },
     ));
 
   test("SCS gives the same estimates and error bars", async () => {

@@ -38,6 +38,20 @@ describe.each(["sensor", "actuator"])("the VTOL's %s faults", (kind) => {
     }
   });
 
+  test("by default SCS solves each problem to a checked status, and the polish hardly moves its answer", async () => {
+    const { summary } = await designHorizonEstimator(healthy, options);
+    expect(summary.figures.solver).toMatchObject(
+      [48, 47, 43].map((equation) => ({ equation, solvedBy: "scs", scs: { status: "optimal" } })),
+    );
+    for (const { newton } of summary.figures.solver) {
+      expect(newton.moved).toBeGreaterThan(0);
+      expect(newton.moved).toBeLessThan(1e-3);
+    }
+    expect(summary.facts.find(({ label }) => label === "Solver").text).toMatch(
+      /^SCS solved \(48\), \(47\), \(43\); .* at most/,
+    );
+  });
+
   test.each([
     ["nominal", "auto", 1e-6],
     ["offline", "auto", 1e-6],

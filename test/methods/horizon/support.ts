@@ -33,13 +33,13 @@ export const rowsOf = ({ columns, rows }) =>
   Array.from({ length: rows }, (_, k) => Float64Array.from(columns, (column) => column[k]));
 
 /** A random plant, identified, with faults on up to four channels: sensors first, then a mix with an actuator. */
-export function randomCase(seed, faultCount, options = {}) {
+export function randomCase(seed, faultCount, { past = 3, ...options } = {}) {
   const plant = randomPlant(seed, 5);
   const healthy = simulate(plant, { excitation: 1, samples: 400, seed });
-  const model = fitVarx(laggedMoments([healthy.columns], 3, unscaled(7)), {
+  const model = fitVarx(laggedMoments([healthy.columns], past, unscaled(7)), {
     inputs: 2,
     outputs: 5,
-    past: 3,
+    past,
     feedthrough: false,
   });
   const channels = (seed % 2 ? [0, 3, 4, 5] : [2, 3, 4, 5]).slice(0, faultCount);

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { settingsFrom } from "../../../src/design/settings.js";
 import { Matrix } from "../../../src/linalg/matrix.js";
 import { designBmpmFromData } from "../../../src/methods/parity/bmpm/from-varx.js";
-import { createWindowDetector } from "../../../src/methods/parity/stage.js";
+import { WindowDetector } from "../../../src/methods/parity/stage.js";
 import { rootMeanSquare } from "../../../src/stats/summary.js";
 import { simulate } from "../../../src/systems/simulate.js";
 import { expectClose } from "../../support/close.js";
@@ -36,7 +36,7 @@ const model = {
 const names = ["u1", "y1", "y2"];
 
 function run({ gains }, options) {
-  const detector = createWindowDetector(gains, 1, 2);
+  const detector = new WindowDetector(gains, 3);
   const statistic = rowsOf(simulate(plant, { excitation: 10, noise: "uniform", ...options })).map((row) => {
     detector.push(Float64Array.from(row));
     return detector.statistic();

@@ -27,7 +27,7 @@ describe.each(["bmpm-scalar", "bmpm-vector"])("%s", (detector) => {
           expect(rate([{ fault: "f1", size: smallestFaults[0].lastingSize }])).toBeGreaterThan(0.9);
         },
       ),
-      { numRuns: 6 },
+      { numRuns: 50 },
     );
   });
 
@@ -42,7 +42,7 @@ describe.each(["bmpm-scalar", "bmpm-vector"])("%s", (detector) => {
         expect(high).toBeLessThanOrEqual(low);
         expect(high).toBeGreaterThan(0);
       }),
-      { numRuns: 8 },
+      { numRuns: 50 },
     );
   });
 });

@@ -1,9 +1,7 @@
-import { designMonitorFromPlant, simulate } from "faultcone";
+import { designMonitorFromPlant, simulate, tradeOffsFromPlant } from "faultcone";
 import { describe, expect, test } from "vitest";
 import { dcMotor } from "../../../problems/plants/dc-motor.js";
 import { vtolFeedback, wanVtol } from "../../../problems/plants/vtol.js";
-import { settingsFrom } from "../../../src/design/settings.js";
-import { plantCurves } from "../../../src/methods/parity/design.js";
 import { expectClose } from "../../support/close.js";
 import { referenceJson } from "../../support/data.js";
 import { alarmRate, randomPlant, rowsOf } from "../../support/plants.js";
@@ -84,7 +82,7 @@ test("the automatic window grows for a plant that is sampled fast", async () => 
 
 test("a ROC curve passes through the reference's detection probability", async () => {
   const options = { detector: "smoothed-glr", window: 8, referenceFault: Math.PI / 90 };
-  const [{ columns, rows }] = await plantCurves(dcMotor, settingsFrom(options));
+  const [{ columns, rows }] = await tradeOffsFromPlant(dcMotor, options);
   const { detectionProbability, threshold } = referenceJson("dc-motor.expected.json")["smoothed-glr"];
   expect(columns).toEqual(["falseAlarmRate", "detectionRate", "threshold"]);
   expectClose(
@@ -94,7 +92,7 @@ test("a ROC curve passes through the reference's detection probability", async (
 });
 
 test("BMPM's curves put the Gaussian rates inside the worst-case ones, for each fault", async () => {
-  const curves = await plantCurves(wanVtol, settingsFrom({ detector: "bmpm-vector", window: 4 }));
+  const curves = await tradeOffsFromPlant(wanVtol, { detector: "bmpm-vector", window: 4 });
   expect(curves).toHaveLength(6);
   for (const [bound, worst, , gaussianFalse, gaussianDetection] of curves.flatMap(({ rows }) => rows)) {
     expect(gaussianFalse).toBeLessThan(bound);
@@ -104,7 +102,7 @@ test("BMPM's curves put the Gaussian rates inside the worst-case ones, for each 
 
 test("an option that the method does not use is pointed out", async () => {
   const { summary } = await designMonitorFromPlant(dcMotor, { detector: "glr", alpha: 0.9 });
-  expect(summary.warnings).toEqual([expect.stringMatching(/alpha has no effect on glr/)]);
+  expect(summary.warnings).toEqual([expect.stringMatching(/alpha has no effect on the glr detector/)]);
 });
 
 test.each([

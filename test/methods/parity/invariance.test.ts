@@ -5,7 +5,7 @@ import { dcMotor } from "../../../problems/plants/dc-motor.js";
 import { satellite } from "../../../problems/plants/satellite.js";
 import { vtolFeedback, wanVtol } from "../../../problems/plants/vtol.js";
 import { identity } from "../../../src/linalg/matrix.js";
-import { createWindowDetector } from "../../../src/methods/parity/stage.js";
+import { WindowDetector } from "../../../src/methods/parity/stage.js";
 import { Random } from "../../../src/stats/random.js";
 import { expectClose } from "../../support/close.js";
 import { alarmRate, badlyScaled, inBasis, randomMatrix, rowsOf, somePlants } from "../../support/plants.js";
@@ -161,6 +161,6 @@ test("damaged gains are refused", async () => {
     { prior },
     { signatures },
   ]) {
-    expect(() => createWindowDetector({ ...gains, ...change }, 1, 1)).toThrow(/must be|no rows|span is/);
+    expect(() => new WindowDetector({ ...gains, ...change }, 2)).toThrow(/must be|no rows|span is/);
   }
 });

@@ -115,6 +115,26 @@ describe("the subspace detector", () => {
     }
   });
 
+  test("under --solver scs the fits are cone programs, in the design and in each block, and they agree with the SVD", async () => {
+    const small = { ...options, lags: 8 };
+    const [plain, programmed] = [
+      await designMonitor(healthy, small),
+      await designMonitor(healthy, { ...small, solver: "scs" }),
+    ];
+    const statistics = (file) =>
+      loadMonitor({ ...file, checksum: undefined }).then((opened) => opened.run(blocks(2)).statistic);
+    const [file, expected] = [structuredClone(programmed.toJSON()), plain.run(blocks(2)).statistic];
+    const found = await statistics(file);
+    expectClose(found, expected, 0.01);
+    file.detector.gains.test.solver = undefined;
+    expect(new Set([expected[0], found[0], (await statistics(file))[0]]).size).toBe(3);
+  });
+
+  test("passes over --wander under --textbook, and says so", async () => {
+    const { summary } = await designMonitor(healthy, { ...options, textbook: true, wander: 0.01 });
+    expect(summary.warnings).toContain("--wander has no effect with --textbook.");
+  });
+
   test("says how long a block must be, and that length works", async () => {
     const error = await designMonitor(healthy, { ...options, block: 100 }).catch((caught) => caught);
     expect(error).toBeInstanceOf(InputError);
@@ -125,7 +145,6 @@ describe("the subspace detector", () => {
   });
 
   test.each([
-    [{ textbook: true, wander: 0.01 }, /no allowance for wander/],
     [{ band: [0.35, 0.45] }, /nothing to watch/],
     [{ structure: { ...chain, sensors: [1, 2] } }, /Give --sample-rate/],
   ])("refuses options that cannot work %#", async (more, message) => {
