@@ -16,6 +16,8 @@ export default defineConfig({
     exclude: ["test/system/**"],
     setupFiles: ["test/support/setup.ts"],
     maxWorkers: "100%",
+    // The source keeps no state between calls, so each worker loads it once.
+    isolate: false,
     // Only a guard against hangs: no test measures time.
     testTimeout: 300_000,
     hookTimeout: 300_000,
