@@ -97,8 +97,9 @@ for (const place of [0.003, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9]) {
   for (const [i, record] of records.entries())
     monitors.push(await designMonitor(record, { ...options, gammaF2: gammas[i] }));
   const gammaF2 = gammas.reduce((sum, gamma) => sum + gamma) / gammas.length;
+  const variance = monitors.reduce((sum, { summary }) => sum + Number(summary.figures.variance), 0) / monitors.length;
   const found = ETAS.map((eta) => performance(monitors, eta));
   for (const [i, [, , rmse]] of found.entries()) if (rmse < best[i].rmse) best[i] = { gammaF2, rmse };
-  line(gammaF2.toFixed(3), [found[0][1], ...found.map(([, , rmse]) => rmse)]);
+  line(gammaF2.toFixed(3), [variance, ...found.map(([, , rmse]) => rmse)]);
 }
 line("best γ_f²", ["", ...best.map(({ gammaF2 }) => gammaF2)]);

@@ -61,3 +61,10 @@ test("on a validation record, room is left for one more run of alarms than it sh
   const alarms = (await loadMonitor(file)).run(spiky).alarm.filter((alarm) => !Number.isNaN(alarm));
   expect(rateOf(alarms) * alarms.length).toBeLessThan(0.02 * alarms.length - 1);
 });
+
+test("a validation record that is calmer than theory does not lower the threshold", async () => {
+  const calm = whiteNoise(2, 2000, 1).map(([x]) => [x / 3]);
+  const { threshold } = (await designMonitor(whiteNoise(1, 2000, 1), { validate: calm, window: 10 })).summary.figures;
+  // The 1% point of χ² with 10 degrees.
+  expectClose(threshold, 23.209, 1e-4);
+});

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { settingsFrom } from "../../../src/design/settings.js";
 import { identity, Matrix } from "../../../src/linalg/matrix.js";
+import { rankSuspects } from "../../../src/methods/suspects.js";
 import { designVarxDetector } from "../../../src/methods/varx/design.js";
 import { VarxDetector } from "../../../src/methods/varx/stage.js";
 import { Random } from "../../../src/stats/random.js";
@@ -51,3 +52,26 @@ test.each([
     expectClose([first.score, first.size], [score, 3]);
   },
 );
+
+test("a bias that fills the window scores n·b², and a sensor has odds of ten to one over an actuator that acts alike", () => {
+  // y(k) = u(k−1) + e(k)
+  const model = {
+    inputs: 1,
+    outputs: 1,
+    past: 1,
+    markovParameters: new Matrix([[1, 0]]),
+    innovationCovariance: identity(1),
+  };
+  const detector = new VarxDetector(designVarxDetector(model, 10, false, settingsFrom({})).gains, ["u", "y"], 1);
+  for (let k = 0; k < 11; k++) detector.push(Float64Array.of(0, 3));
+  detector.statistic();
+  expectClose(detector.measureBiases(), [90, 90]);
+  const [first, second] = detector.suspects();
+  expect([first.name, first.alike]).toEqual(["y", ["u"]]);
+  expectClose([first.score, second.score], [90, 90 - 2 * Math.log(10)]);
+});
+
+test("suspects are alike within a likelihood ratio of 20", () => {
+  const ranked = rankSuspects([1, 19, 21 * 19].map((ratio, i) => ({ name: "abc"[i], score: 2 * Math.log(ratio) })));
+  expect(ranked.map(({ name, alike }) => [name, ...alike].join(""))).toEqual(["c", "ba", "ab"]);
+});
