@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { onTestFinished, vi } from "vitest";
 import { runProgram } from "../../src/cli/program.js";
 
-/** The built command; `npm test` builds it first. */
+/** The built command; every test run builds it first. */
 export const bin = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
 
 /** Runs the built command in a process of its own. `options` go to spawnSync, e.g. `env` or `stdio`. */
