@@ -18,6 +18,8 @@ export function addDesignFlags(command: Command): Command {
     ["--past <p>", "VARX order (default: from the data)", number],
     ["--window <samples>", "detection window: longer finds smaller faults, later (default: automatic)", number],
     ["--feedthrough", "also identify D; biased under feedback without delay"],
+    ["--angles <channels>", "channels in degrees that wrap at 360"],
+    ["--no-lasting", "leave out the test of each output against the other channels"],
     ["--on-delay <n>", "raise the alarm only after n decisions in a row above the threshold", number],
     ["--off-delay <n>", "clear it only after n in a row below", number],
   ]);

@@ -1,8 +1,11 @@
+import { foldedFacts } from "../core/facts.js";
 import type { Control } from "../core/progress.js";
 
 /** Work that ends sooner than this, in milliseconds, shows no progress. */
 const QUIET_TIME = 1000;
 const REDRAW_TIME = 100;
+/** Lines that are shown of a folded group of facts. */
+const IN_VIEW = 3;
 
 let progressShown = false;
 
@@ -50,9 +53,16 @@ export function table(rows: readonly (readonly string[])[]): string {
     .join("\n");
 }
 
-/** A design's facts, a line each. */
+/** A design's facts, a line each. Of those that come once for each of many channels, it gives the first few. */
 export function factTable(facts: readonly { label: string; text: string }[]): string {
-  return table(facts.map(({ label, text }) => [label, text]));
+  const folds = foldedFacts(facts);
+  const rows = facts.flatMap((fact) => {
+    const fold = folds.find((group) => group.facts.includes(fact));
+    const place = fold?.facts.indexOf(fact) ?? 0;
+    if (!fold || place < IN_VIEW) return [[fact.label, fact.text]];
+    return place === IN_VIEW ? [["", `… ${fold.title} in all: see --report, or ${fold.figure} in --json`]] : [];
+  });
+  return table(rows);
 }
 
 /** Shows the progress of long work on one line of stderr, if that is a terminal. */

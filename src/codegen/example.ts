@@ -1,3 +1,5 @@
+import { when } from "../methods/c/syntax.js";
+
 /** The example program: a small `faultcone run` around the exported step. */
 
 import { c, stringList } from "../methods/c/syntax.js";
@@ -72,7 +74,30 @@ static bool time_jumps(const char *stamp)
     return jumps;
 }`;
 
-const printingCode = ({ name, NAME }: CUnit): string => c`
+/** The last cell, quoted as a whole if any name in it needs that. */
+const failedCode = ({ name, NAME, shape }: CUnit): string => c`
+static const char *const failed_cells[] = ${stringList(shape.channels.map(csvCell))};
+
+static void print_failed(const ${name}_result *result)
+{
+    bool quoted = false;
+    int count = 0;
+    for (int i = 0; i < ${NAME}_CHANNELS; i++) {
+        count += result->failed[i];
+        quoted = quoted || (result->failed[i] && *failed_cells[i] == '"');
+    }
+    quoted = quoted || count > 1;
+    printf(quoted ? ",\"" : ",");
+    for (int i = 0; i < ${NAME}_CHANNELS; i++) {
+        const int skip = *failed_cells[i] == '"';
+        if (result->failed[i]) printf("%.*s%s", (int)strlen(failed_cells[i]) - 2 * skip, failed_cells[i] + skip, --count ? ";" : "");
+    }
+    if (quoted) putchar('"');
+}`;
+
+const findsFailures = ({ sensors, detector }: CUnit): boolean => sensors !== undefined && detector !== undefined;
+
+const printingCode = ({ name, NAME, ...unit }: CUnit): string => c`
 static void print_number(bool known, double value)
 {
     if (known) printf(",%.15g", value);
@@ -90,7 +115,7 @@ static void print_row(unsigned long long row, const ${name}_result *result)
 {
     printf("%llu", row);
     if (time_column >= 0) print_stamp(cell_at(time_column));
-    print_number(result->decided, result->statistic);
+    print_number(!isnan(result->statistic), result->statistic);
     print_number(!isnan(${NAME}_THRESHOLD), ${NAME}_THRESHOLD);
     print_number(result->decided, result->alarm);
     printf(",%s", result->suspect < 0 ? "" : suspect_cells[result->suspect]);
@@ -99,13 +124,16 @@ static void print_row(unsigned long long row, const ${name}_result *result)
         print_number(result->estimated, result->sd[j]);
     }
     print_number(result->range_checked, result->out_of_range);
-    printf(",%d\n", result->bad_data);
+    printf(",%d", result->bad_data);
+    ${when(unit.sensors && unit.detector, "print_failed(result);")}
+    putchar('\n');
 }`;
 
 export function exampleText(unit: CUnit): string {
   const { name, NAME, faults, suspects } = unit;
   const estimates = faults.flatMap((fault) => [`${fault}_estimate`, `${fault}_sd`]);
   const headings = ["statistic", "threshold", "alarm", "suspect", ...estimates, "out_of_range", "bad_data"];
+  if (findsFailures(unit)) headings.push("failed_sensors");
   return c`
 ${banner(unit, "An example: it reads CSV on stdin and writes the columns of 'faultcone run'. Start at main, below.")}
  *
@@ -128,6 +156,8 @@ static const char *const suspect_cells[] = ${stringList(suspects.map(csvCell))};
 ${CSV_READER}
 
 ${layoutCode(unit)}
+
+${when(findsFailures(unit), failedCode(unit))}
 
 ${printingCode(unit)}
 

@@ -24,9 +24,9 @@ export function generateC(monitor: Monitor, options?: CExportOptions): Generated
     throw new InputError("exportC needs a monitor. Get one from await designMonitor(…) or await loadMonitor(…).");
   }
   const unit = unitOf(monitor.toJSON(), options?.name ?? "monitor");
-  const { name, detector, estimator, shape } = unit;
+  const { name, sensors, detector, estimator, shape } = unit;
   const { text, tableBytes } = sourceText(unit);
-  const fields = [...(detector?.fields ?? []), ...(estimator?.fields ?? [])];
+  const fields = [sensors, detector, estimator].flatMap((part) => part?.fields ?? []);
   const words = fields.reduce(
     (sum, [, size]) => sum + (typeof size === "number" ? size : 1),
     shape.channels.length + 2,

@@ -40,7 +40,7 @@ function structOf(tag: string, part: CFragment | undefined): string {
 }
 
 export function headerText(unit: CUnit): string {
-  const { name, NAME, shape, faults, detector, estimator } = unit;
+  const { name, NAME, shape, faults, sensors, detector, estimator } = unit;
   const perFault = faults.length > 0 ? `${NAME}_FAULTS` : "1";
   return c`
 ${banner(unit, "Export again instead of editing.")}
@@ -76,7 +76,11 @@ typedef struct {
     bool range_checked; /* Whether out_of_range is known: not for a bad sample, or a design from a plant */
     bool out_of_range;  /* The sample is outside the range of the healthy data, so the model may not hold */
     bool bad_data;      /* A bad sample or a gap touched this result */
+    ${when(sensors, `bool failed[${NAME}_CHANNELS]; /* The channels that are dead or frozen. They raise the alarm, even with no statistic */`)}
+    ${when(detector?.expects, `double expected[${NAME}_CHANNELS]; /* For each output, what the other channels imply */`)}
 } ${name}_result;
+
+${structOf(`${name}_sensors`, sensors)}
 
 ${structOf(`${name}_detector`, detector)}
 
@@ -85,6 +89,7 @@ ${structOf(`${name}_estimator`, estimator)}
 /* All that changes, and all working memory. Its members are private. It holds no pointer, so a copy of it
  * continues exactly; instances are independent. It may be too large for a stack. */
 typedef struct {
+    ${when(sensors, `struct ${name}_sensors sensors;`)}
     ${when(detector, `struct ${name}_detector detector;`)}
     ${when(estimator, `struct ${name}_estimator estimator;`)}
     double scaled[${NAME}_CHANNELS];
@@ -100,11 +105,17 @@ extern const char *const ${name}_suspect_names[${NAME}_SUSPECTS + 1];
 /* Forgets every sample so far. */
 void ${name}_reset(${name}_state *state);
 
-/* Takes the next sample. Give NAN for a missing reading: the windows then start again. */
+/* Takes the next sample. Give NAN for a missing reading: ${detector?.bridgesGaps ? "the others stay watched" : "the windows then start again"}. */
 void ${name}_step(${name}_state *state, const double sample[${NAME}_CHANNELS], ${name}_result *result);
 
 /* Call this when samples were lost, so that the next one is not joined to those before. */
 void ${name}_mark_gap(${name}_state *state);
+
+${when(
+  detector?.bridgesGaps,
+  `/* Carries on without a channel that is known to be out, with no alarm for it; or takes it back. */
+void ${name}_ignore(${name}_state *state, int channel, bool ignore);`,
+)}
 
 #ifdef __cplusplus
 }

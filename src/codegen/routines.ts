@@ -54,6 +54,26 @@ static void solve_lower(int n, const double *L, double *x)
 {
     for (int i = 0; i < n; i++) x[i] = (x[i] - dot(i, L + i * n, x)) / L[i * n + i];
 }`,
+  solve_upper: c`
+/* Replaces x by the solution of L' y = x, for lower triangular L. */
+static void solve_upper(int n, const double *L, double *x)
+{
+    for (int i = n - 1; i >= 0; i--) {
+        x[i] /= L[i * n + i];
+        for (int j = 0; j < i; j++) x[j] -= L[i * n + j] * x[i];
+    }
+}`,
+  clear: c`
+static void clear(int n, double *x)
+{
+    for (int i = 0; i < n; i++) x[i] = 0.0;
+}`,
+  outside: c`
+/* How far a value is beyond a span. */
+static double outside(double value, double least, double most)
+{
+    return fmax(0.0, fmax(value - most, least - value));
+}`,
   model_error: c`
 /* The variance that the error of the identified model adds to gain * innovations. Row t of 'regressors' is the
  * weighted regressor v(t); the errors of two innovations have the covariance v(t)'v(u). */

@@ -11,20 +11,20 @@ function heading(title: string): string {
   return `/* ${`---- ${title} `.padEnd(104, "-")} */`;
 }
 
-function section(type: "Detector" | "Estimator", part: CFragment | undefined, name: string): string {
+function section(type: "Sensors" | "Detector" | "Estimator", part: CFragment | undefined, name: string): string {
   return part ? `${heading(type)}\n\ntypedef struct ${name}_${type.toLowerCase()} ${type};\n\n${part.code}` : "";
 }
 
 /** The text, and the bytes that its tables take. */
 export function sourceText(unit: CUnit): { text: string; tableBytes: number } {
-  const { name, NAME, shape, faults, suspects, detector, estimator } = unit;
+  const { name, NAME, shape, faults, suspects, sensors, detector, estimator } = unit;
   const step = stepPart(unit);
   const sizes: CFragment["constants"] = [
     ["CHANNELS", `${NAME}_CHANNELS`, "Inputs, then outputs"],
     ["OUTPUTS", shape.outputs, "Channels that the plant answers with"],
     ["FAULTS", `${NAME}_FAULTS`, "Faults that are estimated"],
   ];
-  const all = joinFragments({ constants: sizes }, step, detector, estimator);
+  const all = joinFragments({ constants: sizes }, step, sensors, detector, estimator);
   const tables = tablesText(all.tables);
   const text = c`
 ${banner(unit, `Export again instead of editing. See ${name}.h for its use. */`)}
@@ -55,6 +55,8 @@ ${tables.text}
 ${heading("Arithmetic")}
 
 ${routinesFor(all.code)}
+
+${section("Sensors", sensors, name)}
 
 ${section("Detector", detector, name)}
 

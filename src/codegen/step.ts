@@ -1,27 +1,33 @@
+import { LARGEST_SAMPLE } from "../monitor/sensors.js";
+
 /** monitor/stepper.ts and identify/healthy-range.ts in C: the public functions, around the detector and the estimator. */
 
 import type { Range } from "../identify/healthy-range.js";
 import { type CFragment, joinFragments, lowerTriangle } from "../methods/c/fragment.js";
 import { c, cNumber, when } from "../methods/c/syntax.js";
-import type { MonitorFile } from "../monitor/file.js";
 import type { CUnit } from "./unit.js";
 
-function scalingPart({ scaling }: MonitorFile): Partial<CFragment> {
+function scalingPart({ name, file: { scaling } }: CUnit): Partial<CFragment> {
   return {
-    constants: [["LARGEST_SAMPLE", "1e100", "Beyond this, as with NAN, a value means that there is no reading"]],
+    constants: [
+      ["LARGEST_SAMPLE", cNumber(LARGEST_SAMPLE), "Beyond this, as with NAN, a value means that there is no reading"],
+    ],
     tables: scaling && [
       ["offsets", [scaling.offset], "The gains act on (sample - offset) / scale."],
       ["scales", [scaling.scale], "Each channel's scale."],
     ],
     code: c`
-/* Returns whether every value is a reading. */
-static bool scale_sample(const double *sample, double *scaled)
+/* Scales the state's copy of a sample, with NAN for what is not a reading, and counts those. */
+static int scale_sample(${name}_state *state)
 {
+    int missing = 0;
     for (int i = 0; i < CHANNELS; i++) {
-        scaled[i] = ${scaling ? "(sample[i] - offsets[i]) / scales[i]" : "sample[i]"};
-        if (isnan(scaled[i]) || fabs(scaled[i]) >= LARGEST_SAMPLE) return false;
+        ${when(scaling, "state->scaled[i] = (state->scaled[i] - offsets[i]) / scales[i];")}
+        if (fabs(state->scaled[i]) < LARGEST_SAMPLE) continue;
+        state->scaled[i] = NAN;
+        missing++;
     }
-    return true;
+    return missing;
 }`,
   };
 }
@@ -51,18 +57,31 @@ static bool is_out_of_range(const double *scaled)
   };
 }
 
-function decisionPart({ name, NAME }: CUnit, delays: { onDelay: number; offDelay: number }): Partial<CFragment> {
+function decisionPart(
+  { name, NAME, sensors, shape, suspects }: CUnit,
+  delays: { onDelay: number; offDelay: number },
+): Partial<CFragment> {
   return {
     constants: [
       ["ON_DELAY", delays.onDelay, "Decisions in a row above the threshold that raise the alarm"],
       ["OFF_DELAY", delays.offDelay, "and below it that clear it"],
     ],
+    tables: sensors && [
+      [
+        "sensor_suspects",
+        [shape.channels.map((channel) => suspects.indexOf(channel))],
+        "Each channel's place among the suspects.",
+      ],
+    ],
     code: c`
-static void decide(${name}_state *state, ${name}_result *result)
+static void decide(${name}_state *state, bool possible, ${name}_result *result)
 {
-    result->statistic = detector_statistic(&state->detector);
-    if (isnan(result->statistic)) return;
-    const bool above = result->statistic > ${NAME}_THRESHOLD;
+    int failed = -1;
+    ${when(sensors, "for (int i = CHANNELS - 1; i >= 0; i--) failed = result->failed[i] ? i : failed;")}
+    if (possible) result->statistic = detector_statistic(&state->detector);
+    if (isnan(result->statistic) && failed < 0) return;
+
+    const bool exceeds = result->statistic > ${NAME}_THRESHOLD, above = exceeds || failed >= 0;
     state->streak = above == state->latched ? 0 : state->streak + 1;
     if (state->streak >= (above ? ON_DELAY : OFF_DELAY)) {
         state->latched = above;
@@ -70,7 +89,28 @@ static void decide(${name}_state *state, ${name}_result *result)
     }
     result->decided = true;
     result->alarm = state->latched;
-    if (result->alarm) result->suspect = detector_suspect(&state->detector);
+    if (result->alarm) result->suspect = failed >= 0 && !exceeds ? ${sensors ? "(int)sensor_suspects[failed]" : "failed"} : detector_suspect(&state->detector);
+}`,
+  };
+}
+
+/** What the other channels imply, in the user's units. */
+function expectedPart({ name, file: { sensors } }: CUnit): Partial<CFragment> {
+  return {
+    code: c`
+static void read_expected(const ${name}_state *state, ${name}_result *result)
+{
+    for (int i = CHANNELS - OUTPUTS; i < CHANNELS; i++) {
+        result->expected[i] = offsets[i] + scales[i] * state->detector.expected[i - (CHANNELS - OUTPUTS)];
+    }
+    ${when(
+      sensors?.angles.length,
+      `for (int i = 0; i < ANGLES; i++) {
+        const int j = (int)angles[3 * i];
+        const double middle = profiles[j * PROFILE_SIZE + LEAST] < 0.0 ? 0.0 : 180.0;
+        result->expected[j] = middle + wrapped(result->expected[j] + state->sensors.origins[i] - middle);
+    }`,
+    )}
 }`,
   };
 }
@@ -96,9 +136,48 @@ static void read_estimates(${name}_state *state, ${name}_result *result)
   };
 }
 
-function publicCode({ name, NAME, file: { detector, estimator, range } }: CUnit): string {
-  const known = [detector && "result->decided", estimator && "result->estimated"].filter(Boolean).join(" && ");
+/** Lines that leave the sample in `scaled`, and say what is `missing`, `ignored` and `lacking`. */
+function readingCode({ sensors, detector }: CUnit): string {
+  if (!sensors)
+    return "copy(CHANNELS, sample, state->scaled);\n    const int missing = scale_sample(state), ignored = 0;";
+  return c`int ignored = 0;
+    for (int i = 0; i < CHANNELS; i++) {
+        ignored += state->sensors.ignored[i] != 0.0;
+        state->scaled[i] = state->sensors.ignored[i] == 0.0 && fabs(sample[i]) < LARGEST_SAMPLE ? sample[i] : NAN;
+    }
+    ${detector?.bridgesGaps ? "const bool lacking = " : ""}read_sensors(&state->sensors, state->scaled, result->failed);
+    const int missing = scale_sample(state);`;
+}
+
+/** Lines that say whether the sample was `taken`, and whether it is `whole` enough for an estimate. */
+function takingCode({ detector, estimator }: CUnit): string {
+  if (!detector?.bridgesGaps) {
+    return c`const bool taken = missing == 0${estimator ? ", whole = taken" : ""};
+    ${when(detector, "if (taken) detector_push(&state->detector, state->scaled);")}
+    if (!taken) restart(state);`;
+  }
+  return c`const bool taken = missing < CHANNELS || state->sensors.blanks[0] <= BRIDGED_BLANKS;
+    const bool joins = taken && detector_push(&state->detector, state->scaled, state->sensors.rounding);
+    const bool whole = taken && !lacking && ignored == 0;
+    if (!taken) restart(state);
+    ${estimator ? "if (!whole || !joins) estimator_interrupt(&state->estimator);" : "(void)joins, (void)whole;"}`;
+}
+
+function publicCode(unit: CUnit): string {
+  const { name, NAME, detector, estimator, file } = unit;
+  const known = [
+    detector && "result->decided",
+    estimator && "(result->estimated || ignored > 0)",
+    "missing == ignored",
+  ];
   return c`
+static void restart(${name}_state *state)
+{
+    ${when(detector, "detector_interrupt(&state->detector);")}
+    ${when(estimator, "estimator_interrupt(&state->estimator);")}
+    state->touched = true;
+}
+
 void ${name}_reset(${name}_state *state)
 {
     memset(state, 0, sizeof *state);
@@ -106,10 +185,17 @@ void ${name}_reset(${name}_state *state)
 
 void ${name}_mark_gap(${name}_state *state)
 {
-    ${when(detector, "detector_interrupt(&state->detector);")}
-    ${when(estimator, "estimator_interrupt(&state->estimator);")}
-    state->touched = true;
+    ${when(file.sensors?.angles.length, "clear(ANGLES, state->sensors.references);\n    clear(ANGLES, state->sensors.referred);")}
+    restart(state);
 }
+
+${when(
+  detector?.bridgesGaps,
+  `void ${name}_ignore(${name}_state *state, int channel, bool ignore)
+{
+    if (channel >= 0 && channel < CHANNELS) state->sensors.ignored[channel] = ignore;
+}`,
+)}
 
 void ${name}_step(${name}_state *state, const double sample[${NAME}_CHANNELS], ${name}_result *result)
 {
@@ -119,14 +205,16 @@ void ${name}_step(${name}_state *state, const double sample[${NAME}_CHANNELS], $
         ? "for (int j = 0; j < FAULTS; j++) result->estimate[j] = result->sd[j] = NAN;"
         : "result->estimate[0] = result->sd[0] = NAN;"
     }
-    if (scale_sample(sample, state->scaled)) {
-        ${when(detector, "detector_push(&state->detector, state->scaled);\n        decide(state, result);")}
-        ${when(estimator, "estimator_push(&state->estimator, state->scaled);\n        read_estimates(state, result);")}
-        ${when(range, "result->range_checked = true;\n        result->out_of_range = is_out_of_range(state->scaled);")}
-        if (${known}) state->touched = false;
-    } else {
-        ${name}_mark_gap(state);
-    }
+    ${when(detector?.expects, "for (int i = 0; i < CHANNELS; i++) result->expected[i] = NAN;")}
+    ${readingCode(unit)}
+    ${takingCode(unit)}
+
+    ${when(detector, "decide(state, taken && missing < CHANNELS, result);")}
+    ${when(detector?.expects, "if (!isnan(result->statistic)) read_expected(state, result);")}
+    ${when(estimator, "if (whole) {\n        estimator_push(&state->estimator, state->scaled);\n        read_estimates(state, result);\n    }")}
+    ${when(file.range, "result->range_checked = taken && missing < CHANNELS;\n    result->out_of_range = result->range_checked && is_out_of_range(state->scaled);")}
+    if (missing > ignored) state->touched = true;
+    if (${known.filter(Boolean).join(" && ")}) state->touched = false;
     result->bad_data = state->touched;
 }`;
 }
@@ -134,9 +222,10 @@ void ${name}_step(${name}_state *state, const double sample[${NAME}_CHANNELS], $
 export function stepPart(unit: CUnit): CFragment {
   const { file } = unit;
   return joinFragments(
-    scalingPart(file),
+    scalingPart(unit),
     file.range && rangePart(file.range),
     file.detector && decisionPart(unit, file.detector),
+    unit.detector?.expects && expectedPart(unit),
     file.estimator && unitsPart(unit, file.estimator),
     { code: publicCode(unit) },
   );

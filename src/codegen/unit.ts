@@ -5,6 +5,7 @@ import { checkedPrefix } from "../methods/c/syntax.js";
 import { stageShape } from "../methods/channels.js";
 import { detectorKinds, estimatorKinds } from "../methods/registry.js";
 import type { MonitorFile } from "../monitor/file.js";
+import { sensorsPart } from "./sensors.js";
 
 /** Everything that the three files are written from. */
 export interface CUnit {
@@ -15,6 +16,7 @@ export interface CUnit {
   shape: StageShape;
   faults: readonly string[];
   suspects: readonly string[];
+  sensors?: CFragment;
   detector?: CDetector;
   estimator?: CFragment;
 }
@@ -32,13 +34,18 @@ export function unitOf(file: MonitorFile, prefix: unknown): CUnit {
   if (!detector && !estimator) {
     throw new InputError("The monitor has neither a detector nor an estimator, so there is nothing to export.");
   }
+  const sensors = file.sensors && file.scaling && sensorsPart(file.sensors, file.scaling.scale);
+  if (detector?.bridgesGaps && !sensors)
+    throw new InputError("The monitor is damaged: it has lost its sensors. Restore it or design it again.");
   return {
     name,
     NAME: name.toUpperCase(),
     file,
     shape,
     faults,
-    suspects: detector?.suspects ?? [],
+    // A failed sensor is a suspect, whatever the detector's own are.
+    suspects: [...new Set([...(detector?.suspects ?? []), ...(detector && sensors ? shape.channels : [])])],
+    sensors,
     detector,
     estimator,
   };

@@ -19,3 +19,6 @@ export const LIMITS = {
   /** Bytes that are held in memory for one file, after decompression. */
   fileBytes: 2 ** 30,
 } as const;
+
+/** Missing samples in a row that are a dropout, to be bridged, and not a gap or a failure. */
+export const BRIEF_DROPOUT = 5;

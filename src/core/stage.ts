@@ -1,6 +1,6 @@
 /**
  * Something that runs per sample around solved gains. A sample is the monitor's inputs followed by its outputs,
- * all finite. No method allocates.
+ * all finite unless it `bridgesGaps`; it may then fill in the others. No method allocates.
  */
 export interface Stage {
   /** Takes the next sample. The array is reused by the caller. */
@@ -45,6 +45,14 @@ export interface EstimateSource {
 
 export interface Estimator extends Stage, EstimateSource {}
 
+/** After `statistic`, with an entry for each output. */
+export interface LastingEvidence {
+  /** What the other channels imply. */
+  readonly expected: Float64Array;
+  /** How far from that a healthy reading can be. */
+  bandOf(output: number): number;
+}
+
 export interface Detector extends Stage {
   /** The test statistic, or NaN while it is not known. Called once per decision; for a block test it ends the block. */
   statistic(): number;
@@ -54,8 +62,18 @@ export interface Detector extends Stage {
   suspect?(): string | undefined;
   /** The latest window as a regression on candidate faults, for fitting several at once. May allocate. */
   evidence?(): FaultRegression;
-  /** After `statistic`: a χ² score with one degree for a lasting bias on each channel, if it tests for those. */
-  measureBiases?(): Float64Array;
+  /** If present, the stage carries on through samples in which some channels are NaN, where others are interrupted. */
+  readonly bridgesGaps?: boolean;
+  /** After statistic: the channels that it found dead or frozen, and did without. */
+  failedSensors?(): readonly number[];
+  /** After `push`: whether it found that the sample does not follow on from those before a dropout, and started afresh. */
+  readonly restarted?: boolean;
+  /** Before `push`: the step to which each channel is rounded, or 0 where that is as it was when healthy. */
+  setRounding?(steps: Float64Array): void;
+  /** After `statistic`: its several tests, each over its theoretical threshold, for calibration. */
+  readonly tests?: { readonly steady: Float64Array; readonly peak: Float64Array };
+  /** What a test for lasting faults shows, if there is one. */
+  readonly lasting?: LastingEvidence;
   /** Estimates that come with each decision, such as changes of frequency. */
   readonly estimates?: EstimateSource & { names: readonly string[] };
 }

@@ -56,3 +56,13 @@ export function unknownKeys(given: object, known: readonly string[], where: stri
     .filter(([key, value]) => value !== undefined && !known.includes(key))
     .map(([key]) => `The option "${key}" has no effect in ${where}. ${suggestion(key, known)}`);
 }
+
+/** "7" or "7-12", as --rows and --skip take it. */
+export function rangeText(first: number, last: number): string {
+  return last > first ? `${first}-${last}` : String(first);
+}
+
+/** Text as one word of a command that can be pasted into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

@@ -13,7 +13,9 @@ export type NamedEstimator = DesignedEstimator<EstimatorGains> & {
 };
 
 /** What a route from data or a plant produces. */
-export interface DesignedStages extends Pick<MonitorContent, "scaling" | "range" | "training"> {
+export interface DesignedStages extends Pick<MonitorContent, "scaling" | "range" | "sensors" | "training"> {
+  /** The design in one line. */
+  result?: string;
   /** What was learnt before the detector and the estimator were designed. */
   summary?: DesignSummary;
   detector?: DesignedDetector<DetectorGains>;
@@ -37,28 +39,32 @@ function delayFacts({ onDelay, offDelay }: Settings): DesignSummary["facts"] {
   return [{ label: "Alarm", text }];
 }
 
+/** A design that has a `result` leads with that and with what it promises. */
+function summaryOf(design: Design, settings: Settings, warnings: string[]): DesignSummary {
+  const { result, detector, estimator } = design;
+  const basis = joinSummaries({ facts: channelFacts(design) }, design.summary);
+  const stages = joinSummaries(
+    detector?.summary,
+    detector && { facts: delayFacts(settings), figures: { threshold: detector.threshold } },
+    estimator?.summary,
+  );
+  const whole = joinSummaries({ warnings, figures: { threshold: null, degreesOfFreedom: null } }, basis, stages);
+  return result ? { ...whole, facts: [{ label: "Result", text: result }, ...stages.facts, ...basis.facts] } : whole;
+}
+
 /** The parts of a design as the content of a monitor file. `warnings` are those on its options. */
 export function assemble(design: Design, settings: Settings, warnings: string[] = []): MonitorContent {
-  const { inputs, outputs, sampleTime, scaling, range, training, detector, estimator } = design;
+  const { inputs, outputs, sampleTime, scaling, range, sensors, training, detector, estimator } = design;
   const ones = estimator?.faults.map(() => 1) ?? [];
   return {
     inputs,
     outputs,
     sampleTime,
-    summary: joinSummaries(
-      {
-        facts: channelFacts(design),
-        warnings,
-        figures: { threshold: detector?.threshold ?? null, degreesOfFreedom: null },
-      },
-      design.summary,
-      detector?.summary,
-      detector && { facts: delayFacts(settings), figures: { threshold: detector.threshold } },
-      estimator?.summary,
-    ),
+    summary: summaryOf(design, settings, warnings),
     options: storedOptions(settings),
     scaling,
     range,
+    sensors,
     detector: detector && {
       threshold: detector.threshold,
       block: detector.block ?? 1,

@@ -11,14 +11,14 @@ type Option = keyof Settings;
 /** What is always read; then what each route reads, whatever its methods are. */
 const ALWAYS: readonly Option[] = ["detector", "textbook", "signal", "onProgress"];
 const CHANNELS: readonly Option[] = ["outputs", "ignore"];
-const VARX: readonly Option[] = ["inputs", "past", "feedthrough", "validate"];
+const VARX: readonly Option[] = ["inputs", "past", "feedthrough", "validate", "angles"];
 const ALARMS: readonly Option[] = ["falseAlarmRate", "onDelay", "offDelay"];
 const ESTIMATES: readonly Option[] = ["estimate", "estimator"];
 
 /** Options that leave others nothing to do. */
 const OVERRIDES: readonly { by: Option; options: readonly Option[] }[] = [
   { by: "alpha", options: ["falseAlarmRate"] },
-  { by: "textbook", options: ["validate", "wander"] },
+  { by: "textbook", options: ["validate", "wander", "angles", "lasting"] },
 ];
 
 function optionsRead({ source, detector, estimator }: Methods): Option[] {

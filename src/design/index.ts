@@ -57,7 +57,8 @@ export async function addHealthyData(
   healthy: HealthyRecords,
   control: Control = {},
 ): Promise<Monitor> {
-  const { inputs, outputs, sampleTime, options, scaling, training, estimator, summary } = monitor.toJSON();
+  const { inputs, outputs, sampleTime, options, scaling, training, sensors, detector, estimator, summary } =
+    monitor.toJSON();
   if (!training || !scaling) {
     throw new InputError(
       "This monitor keeps nothing of its healthy data: it came from a plant, --textbook or --detector subspace. " +
@@ -70,7 +71,8 @@ export async function addHealthyData(
   const settings = settingsFrom(kept as DesignOptions);
   const records = recordsFrom(healthy).map((record) => pickChannels(record, monitor.channels));
   const data = { ...assignChannels(records, settings), sampleTime: commonSampleTime(records, sampleTime) };
-  const stages = await designFromData(data, settings, { ...training, scaling });
+  const relations = detector?.gains.kind === "combined" ? detector.gains.lasting?.relations : undefined;
+  const stages = await designFromData(data, settings, { ...training, scaling, sensors, relations });
   const warnings = unknownKeys(
     control,
     ["signal", "onProgress"],

@@ -1,8 +1,9 @@
+import { ordersToTry } from "../identify/order.js";
+
 /** The route of the papers: plain least squares, theoretical thresholds and error bars. */
 
 import { counted } from "../core/text.js";
 import { equationCount } from "../identify/folds.js";
-import { highestOrder } from "../identify/order.js";
 import { plainVarx } from "../identify/varx.js";
 import type { VarxModel } from "../identify/varx-model.js";
 import { type HealthyData, unbrokenRuns } from "../methods/channels.js";
@@ -17,10 +18,7 @@ export function textbookModel(data: HealthyData, settings: Settings): Promise<Va
   const runs = data.records.flatMap(unbrokenRuns).map(({ run }) => run);
   const past =
     settings.past ??
-    Math.min(
-      PAPER_ORDER,
-      highestOrder(data.names.length, (order) => equationCount(runs, order)),
-    );
+    Math.min(PAPER_ORDER, Math.max(...ordersToTry(data.names.length, (order) => equationCount(runs, order))));
   const shape = { inputs: data.inputs.length, outputs: data.outputs.length, past, feedthrough: settings.feedthrough };
   return plainVarx(runs, shape, data.names, data.source, settings);
 }

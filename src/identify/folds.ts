@@ -29,7 +29,7 @@ export function equationCount(runs: readonly Run[], past: number): number {
 }
 
 /** Cuts the predictable samples into `count` consecutive parts of equal size. */
-function partition(runs: readonly Run[], past: number, count: number): Stretch[][] {
+export function partition(runs: readonly Run[], past: number, count: number): Stretch[][] {
   const total = equationCount(runs, past);
   const parts: Stretch[][] = Array.from({ length: Math.min(count, total) }, () => []);
   let [done, part] = [0, 0];

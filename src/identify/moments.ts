@@ -30,7 +30,7 @@ export function unscaled(channels: number): Scaling {
 }
 
 /** Σ z(k)·z(k−lag)ᵀ over k = p…N−1, one n×n block per lag, followed by Σ z(k). */
-function laggedSums(run: Run, past: number, { offset, scale }: Scaling): Float64Array {
+export function laggedSums(run: Run, past: number, { offset, scale }: Scaling): Float64Array {
   const [n, length, stride] = [run.length, run[0].length, CHUNK + past];
   const { kernels, z, sums } = borrowWorkspace({ z: n * stride, sums: (past + 1) * n * n + n });
   for (let start = past; start < length; start += CHUNK) {

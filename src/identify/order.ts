@@ -20,13 +20,23 @@ export function usableRidges(equations: number): number[] {
   return RIDGES.filter((ridge) => ridge >= Math.min(1, 1e-11 * equations));
 }
 
-/** The highest order worth trying, given how many equations each order leaves. */
-export function highestOrder(channels: number, equations: (past: number) => number): number {
-  const affordable = (past: number): boolean =>
-    past * channels <= Math.min(MOST_REGRESSORS, equations(past) / EQUATIONS_PER_REGRESSOR) &&
+/** Whether a record can fit an order, given how many equations each order leaves. */
+export function isAffordable(
+  past: number,
+  channels: number,
+  equations: (past: number) => number,
+  most = MOST_REGRESSORS,
+): boolean {
+  return (
+    past * channels <= Math.min(most, equations(past) / EQUATIONS_PER_REGRESSOR) &&
     // Where bad samples are frequent, a high order would leave most of the record unused.
-    equations(past) >= equations(1) / 2;
-  return ORDERS.findLast(affordable) ?? 1;
+    equations(past) >= equations(1) / 2
+  );
+}
+
+/** Lowest first. */
+export function ordersToTry(channels: number, equations: (past: number) => number): number[] {
+  return ORDERS.filter((past) => past === 1 || isAffordable(past, channels, equations));
 }
 
 /** The ridge that predicts held-out folds best, found by walking downhill from `start`, and its loss log det Σe. */
@@ -56,15 +66,15 @@ function bestRidge(
   return { ridge: ridges[best], loss: loss(best) };
 }
 
-/** The order and ridge, by cross-validation. With `fixed`, the order is that of the folds. */
+/** One of `orders`, and its ridge, by cross-validation. A higher order must also gain `leastGain` in log det Σe. */
 export async function chooseOrder(
   folds: readonly Fold[],
+  orders: readonly number[],
   shape: VarxShape,
   base: Regularisation,
-  fixed: boolean,
   control?: Control,
+  leastGain = 0,
 ): Promise<{ past: number; ridge: number }> {
-  const orders = fixed ? [shape.past] : ORDERS.filter((past) => past <= shape.past);
   const trials: { past: number; ridge: number; loss: number }[] = [];
   for (const past of orders) {
     await checkpoint(control, "Choosing the order", trials.length / orders.length);
@@ -76,5 +86,5 @@ export async function chooseOrder(
   const least = Math.min(...trials.map((trial) => trial.loss));
   const count = folds.reduce((sum, fold) => sum + fold.moments.count, 0);
   const tolerance = shape.outputs * Math.max(LEAST_GAIN / count, LEAST_SHARE);
-  return trials.find((trial) => trial.loss <= least + tolerance) ?? trials[0];
+  return trials.find((trial) => trial.loss <= least + Math.max(tolerance, leastGain)) ?? trials[0];
 }

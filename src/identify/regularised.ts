@@ -1,7 +1,8 @@
+import { tryCholesky } from "../linalg/cholesky.js";
 /** VARX fits that stay sound on short, collinear or drifting records. The data are centred and scaled. */
-import { type Matrix, tabulate } from "../linalg/matrix.js";
+import { identity, type Matrix, tabulate } from "../linalg/matrix.js";
 import { apply, congruence, multiply } from "../linalg/products.js";
-import { pseudoInverse } from "../linalg/spectral.js";
+import { pseudoInverse, symmetricFunction } from "../linalg/spectral.js";
 import type { Moments } from "./moments.js";
 import { fitMarkovParameters, fitVarx } from "./varx.js";
 import { errorWeights, regressorCount, type VarxModel, type VarxShape } from "./varx-model.js";
@@ -93,4 +94,29 @@ export function restingOffset(moments: Moments, shape: VarxShape, regularisation
   return offset.map((value, i) =>
     Math.hypot(...offset) < LARGEST_OFFSET && !regularisation.constant.includes(i) ? value : 0,
   );
+}
+
+/** Relations that are nearly exact in a log seldom stay so. No innovation is taken to be smaller than this, in any direction. */
+const LEAST_INNOVATION = 0.02;
+/** Nor may a prediction lean on differences smaller than this: every value is fitted as if it had this much more noise. */
+const LEAST_NOISE = 0.01;
+
+/** The model that a detector tests against. */
+export function fitForDetection(moments: Moments, shape: VarxShape, regularisation: Regularisation): VarxModel {
+  const products = moments.products.clone();
+  for (let i = 0; i < products.rows; i++) products.set(i, i, products.get(i, i) + moments.count * LEAST_NOISE ** 2);
+  const model = fitRegularised({ ...moments, products }, shape, regularisation);
+  const covariance = model.innovationCovariance;
+  if (
+    tryCholesky(
+      identity(covariance.rows)
+        .mul(-(LEAST_INNOVATION ** 2))
+        .add(covariance),
+    )
+  )
+    return model;
+  return {
+    ...model,
+    innovationCovariance: symmetricFunction(covariance, (value) => Math.max(value, LEAST_INNOVATION ** 2)),
+  };
 }

@@ -2,9 +2,11 @@
 import { z } from "zod";
 import { LIMITS } from "../core/limits.js";
 import { matrixSchema, positiveNumber, vectorSchema, wholeNumber } from "../core/schema.js";
-import { checkedMatrix } from "../linalg/matrix.js";
+import { checkedMatrix, tabulate } from "../linalg/matrix.js";
+import type { Angle } from "./angles.js";
 import { channelStatisticsSchema } from "./channel-statistics.js";
 import { type Moments, rescaleMoments, type Scaling } from "./moments.js";
+import type { SensorProfile } from "./sensor-profile.js";
 
 /** All but the surveys are in the monitor's scaled units. */
 export const trainingSchema = z.object({
@@ -17,15 +19,25 @@ export const trainingSchema = z.object({
   products: matrixSchema,
   /** The calibrated threshold over the theoretical one. */
   thresholdFactor: positiveNumber(),
-  /** The same for each channel's test for a lasting bias, and for each error bar. */
-  biasFactors: z.array(positiveNumber()),
+  /** The same for each error bar. */
   errorBarFactors: z.array(positiveNumber()),
+  /** The same for each of the detector's steady and peak tests. */
+  testFactors: z.object({ steady: z.array(positiveNumber()), peak: z.array(positiveNumber()) }).optional(),
+  /** The same for each channel's bias test, in a monitor that has those instead. */
+  biasFactors: z.array(positiveNumber()).optional(),
+  /** Of the lasting test's features: their means, and the lower triangle of their covariance. */
+  features: z.object({ count: positiveNumber(), means: vectorSchema, covariance: matrixSchema }).optional(),
 });
 
 export type Training = z.infer<typeof trainingSchema>;
 
-/** A monitor's training, with the scaling that it was stored in. */
-export type StoredTraining = Training & { scaling: Scaling };
+/** A monitor's training, with the scaling that it was stored in and what else it learnt. */
+export type StoredTraining = Training & {
+  scaling: Scaling;
+  sensors?: { profiles: SensorProfile[]; angles: Angle[]; blanksSeparate: boolean };
+  /** Each output's residual in the lasting test: its RMS and limits. */
+  relations?: readonly { channel: number; sd: number; limits: Record<"quick" | "slow" | "scatter", number> }[];
+};
 
 /** The change from the units that `training` was stored in to those of `scaling`. */
 function changeOfUnits({ scaling: old }: StoredTraining, scaling: Scaling): Scaling {
@@ -49,4 +61,35 @@ export function earlierDrift(training: StoredTraining, scaling: Scaling): number
     const changed = scale.map((factor, i) => direction[i] / factor);
     return changed.map((entry) => entry / Math.hypot(...changed));
   });
+}
+
+/** Digits of the features' covariance that are kept. Each relation adds more than their round-off to its diagonal. */
+const FEATURE_DIGITS = 9;
+
+export function storedFeatures({ count, sums, products }: Moments): Training["features"] {
+  const means = sums.map((sum) => sum / count);
+  const covariance = means.map((mean, i) =>
+    Array.from({ length: i + 1 }, (_, j) =>
+      Number((products.get(i, j) / count - mean * means[j]).toFixed(FEATURE_DIGITS)),
+    ),
+  );
+  return { count, means, covariance };
+}
+
+export function earlierFeatures(training: StoredTraining, scaling: Scaling): Moments | undefined {
+  if (!training.features) return undefined;
+  const { count, means, covariance } = training.features;
+  const channels = scaling.scale.length;
+  const square = tabulate(means.length, means.length, (i, j) => {
+    return count * (covariance[Math.max(i, j)]?.[Math.min(i, j)] + means[i] * means[j]);
+  });
+  const products = checkedMatrix(square, "The monitor's training features");
+  const moments = {
+    channels,
+    past: means.length / channels - 1,
+    count,
+    sums: means.map((mean) => count * mean),
+    products,
+  };
+  return rescaleMoments(moments, changeOfUnits(training, scaling));
 }

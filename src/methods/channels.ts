@@ -4,7 +4,7 @@ import type { StageShape } from "../core/stage.js";
 import { brief, listed } from "../core/text.js";
 import type { Run } from "../identify/moments.js";
 import { type RecordLike, recordFrom } from "../records/arrays.js";
-import { isUnnamed } from "../records/names.js";
+import { isUnnamed, matchesOf } from "../records/names.js";
 import type { SignalRecord } from "../records/record.js";
 import type { ChannelSpec } from "../records/select.js";
 import { pickChannels, selectChannels } from "../records/select.js";
@@ -49,9 +49,25 @@ export function requireWidth(width: number, channels: readonly string[]): void {
   );
 }
 
-/** The data as a record of exactly these channels: found by name or, in plain rows that lack those names, by place. */
-export function recordWith(data: RecordLike, channels: readonly string[]): SignalRecord {
-  const record = recordFrom(data);
+/**
+ * The data as a record of exactly these channels: found by name or, in plain rows that lack those names, by place.
+ * It need not have those whose places are `optional`.
+ */
+export function recordWith(
+  data: RecordLike,
+  channels: readonly string[],
+  optional: readonly number[] = [],
+): SignalRecord {
+  const given = recordFrom(data);
+  const isPlain = Array.isArray(data) && given.names.every(isUnnamed);
+  const absent = isPlain
+    ? []
+    : optional.map((c) => channels[c]).filter((name) => matchesOf(name, given.names).length === 0);
+  const record = {
+    ...given,
+    names: [...given.names, ...absent],
+    columns: [...given.columns, ...absent.map(() => new Float64Array(given.rows).fill(NaN))],
+  };
   if (!Array.isArray(data) || channels.every((name) => record.names.includes(name)))
     return pickChannels(record, channels);
   requireWidth(record.names.length, channels);

@@ -104,11 +104,23 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
   }
 
   push(sample: Float64Array): void {
-    const { kernels, gain, V, history, innovations, regressors, covariance, filled } = this.memory;
-    const { width, outputs, length, rank } = this;
+    this.remember(sample);
+    this.advance();
+  }
+
+  /** Adds a sample to the history alone. */
+  remember(sample: Float64Array): void {
+    const { kernels, history, filled } = this.memory;
+    const { width } = this;
     kernels.shift(width, sample.length, history.byteOffset);
     for (let i = 0, j = width - sample.length; j < width; i++, j++) history[j] = sample[i];
     if (!this.full) filled[0]++;
+  }
+
+  /** Adds the history's innovation to the window. */
+  advance(): void {
+    const { kernels, gain, V, history, innovations, regressors, covariance } = this.memory;
+    const { width, outputs, length, rank } = this;
 
     const innovation = kernels.shift(length * outputs, outputs, innovations.byteOffset);
     kernels.multiplyVector(outputs, width, 1, gain.byteOffset, width, history.byteOffset, innovation);

@@ -1,3 +1,5 @@
+import type { LastingGains } from "./lasting/gains.js";
+
 /** What a method tells the rest of the project about itself: one row of the table in registry.ts. */
 
 import type { z } from "zod";
@@ -55,11 +57,24 @@ export interface VarxContext {
   scales?: readonly number[];
 }
 
+/** What calibration found for a detector that has several `tests`. */
+export interface Calibration {
+  /** What to divide each test by, so that all have the one threshold. */
+  steady: readonly number[];
+  peak: readonly number[];
+  threshold: number;
+  lasting?: LastingGains;
+}
+
 /** A detector has one or more of the `from…` designs. Each gives its theoretical threshold. */
-export interface DetectorMethod<Gains> extends Method {
+export interface DetectorMethod<Gains, Textbook = Gains> extends Method {
   kind: DetectorKind<Gains>;
   /** From an identified model. The route then calibrates its threshold on held-out data. */
-  fromVarx?(model: VarxModel, context: VarxContext, settings: MethodSettings): Promise<DesignedDetector<Gains>>;
+  fromVarx?(
+    model: VarxModel,
+    context: VarxContext,
+    settings: MethodSettings,
+  ): Promise<DesignedDetector<Gains | Textbook>>;
   /** From the records themselves, cut to the monitor's channels. */
   fromRecords?(records: readonly SignalRecord[], settings: MethodSettings): Promise<DesignedDetector<Gains>>;
   fromPlant?(plant: Plant, settings: MethodSettings): Promise<DesignedDetector<Gains>>;
@@ -68,8 +83,8 @@ export interface DetectorMethod<Gains> extends Method {
   allowsForModelError?: boolean;
   /** What to say if calibration raises a threshold that was a guarantee. */
   ifRaised?: string;
-  /** The gains with their `measureBiases` tests on, given how many times its theoretical mean each one's was. */
-  withBiasTests?(gains: Gains, factors: readonly number[], threshold: number, falseAlarmRate: number): Gains;
+  /** For a detector with several `tests`, which also takes the test for lasting faults: the gains that ship. */
+  calibrated?(gains: Gains, found: Calibration): Gains;
 }
 
 export interface EstimatorMethod<Gains> extends Method {
@@ -84,6 +99,8 @@ export interface EstimatorMethod<Gains> extends Method {
     settings: MethodSettings,
   ): Promise<DesignedEstimator<Gains>>;
   fromPlant(plant: Plant, faults: readonly string[], settings: MethodSettings): Promise<DesignedEstimator<Gains>>;
+  /** The gains with the lasting test's relations drawn on. `errors` are the RMS of held-out errors over their bars. */
+  informed?(gains: Gains, lasting: LastingGains, faults: readonly ChannelFault[], errors: readonly number[]): Gains;
   /** Trade-offs of its own. Without them, `tune` measures it against its horizon and prior size. */
   curves?(
     model: VarxModel,

@@ -16,6 +16,10 @@ export const commonOptions = {
   outputs: channelsSchema.optional(),
   /** Channels to leave out. */
   ignore: channelsSchema.optional(),
+  /** Channels in degrees that wrap at 360°. */
+  angles: channelsSchema.optional(),
+  /** Whether the default detector also tests each output against the other channels, for faults that last. */
+  lasting: z.boolean().default(true),
   /** Share of healthy decisions that may alarm. */
   falseAlarmRate: probability().default(0.01),
   /** VARX order p. Default: chosen from the data. */

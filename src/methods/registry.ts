@@ -1,15 +1,18 @@
+import type { CDetector } from "./c/fragment.js";
+
 /** The one table of methods. Names, help, stored schemas, option checks and the C export all come from it. */
 
 import { z } from "zod";
 import type { Detector, Estimator, StageShape } from "../core/stage.js";
 import type { CFragment } from "./c/fragment.js";
+import { varx, varxNominal } from "./combined/method.js";
 import { nominal, offline, online } from "./horizon/method.js";
 import type { DetectorMethod, EstimatorMethod, StageKind } from "./method.js";
 import { observerKind } from "./observer/method.js";
 import { bmpmScalar, bmpmVector, glr, parity, smoothedGlr } from "./parity/method.js";
 import { subspace } from "./subspace/method.js";
 import { tracking } from "./tracking/method.js";
-import { varx, varxNominal } from "./varx/method.js";
+import { varxKind } from "./varx/method.js";
 
 export const DETECTORS = [varx, varxNominal, parity, glr, smoothedGlr, bmpmScalar, bmpmVector, subspace] as const;
 
@@ -17,7 +20,7 @@ export const ESTIMATORS = [tracking, nominal, offline, online] as const;
 
 export type DetectorName = (typeof DETECTORS)[number]["name"];
 export type EstimatorName = (typeof ESTIMATORS)[number]["name"];
-export type DetectorGains = z.infer<(typeof DETECTORS)[number]["kind"]["schema"]>;
+export type DetectorGains = z.infer<((typeof DETECTORS)[number]["kind"] | typeof varxKind)["schema"]>;
 export type EstimatorGains = z.infer<((typeof ESTIMATORS)[number]["kind"] | typeof observerKind)["schema"]>;
 
 /** The rows, without the types of their own gains. */
@@ -37,7 +40,10 @@ function kindsOf<Gains extends { kind: string }, Running, Code>(
   };
 }
 
-export const detectorKinds = kindsOf(detectors.map(({ kind }) => kind));
+export const detectorKinds = kindsOf<DetectorGains, Detector, CDetector>([
+  ...detectors.map(({ kind }) => kind),
+  varxKind,
+]);
 
 /** An observer is the user's own design, so it has no row. */
 export const estimatorKinds = kindsOf<EstimatorGains, Estimator, CFragment>([

@@ -1,3 +1,5 @@
+import { sensorsSchema } from "./sensors.js";
+
 /** The monitor file: plain JSON that holds everything a monitor needs to run. */
 
 import { z } from "zod";
@@ -22,6 +24,7 @@ const contentSchema = z.object({
   /** The gains act on (sample − offset) / scale. */
   scaling: z.object({ offset: vectorSchema, scale: z.array(positiveNumber()) }).optional(),
   range: rangeSchema.optional(),
+  sensors: sensorsSchema.optional(),
   detector: z
     .object({
       threshold: z.number(),

@@ -1,13 +1,15 @@
 import { loadSolver } from "../convex/index.js";
 import { InputError } from "../core/errors.js";
 import type { Suspect } from "../core/stage.js";
-import { listed } from "../core/text.js";
+import { listed, unknownKeys } from "../core/text.js";
 import { recordWith, requireWidth } from "../methods/channels.js";
 import type { DesignSummary } from "../methods/summary.js";
 import { type FittedFault, sparseFit } from "../methods/varx/sparse-isolation.js";
 import type { RecordLike } from "../records/arrays.js";
 import { isUnnamed } from "../records/names.js";
+import type { ChannelSpec } from "../records/select.js";
 import { type MonitorContent, type MonitorFile, parseMonitorFile, toMonitorFile } from "./file.js";
+import type { RunOptions } from "./run.js";
 import { type RunResult, runRecord } from "./run.js";
 import { type MonitorState, restoreState, saveState } from "./state.js";
 import { Stepper } from "./stepper.js";
@@ -30,6 +32,8 @@ export interface StepResult {
   alarm?: boolean;
   /** The likeliest explanation of an alarm. */
   suspect?: string;
+  /** Channels that are dead or frozen, if there are any. */
+  failedSensors?: readonly string[];
   /** By fault name: its size `monitor.delay` samples ago, and that estimate's standard deviation. */
   estimates: Record<string, { estimate: number; sd: number }>;
   /** Whether the sample lies outside the range of the healthy data. */
@@ -99,6 +103,7 @@ export class Monitor {
     result.statistic = known(live.statistic);
     result.alarm = flag(live.alarm);
     result.suspect = live.suspect || undefined;
+    if (live.failedSensors.length > 0) result.failedSensors = live.failedSensors;
     result.estimates = Object.fromEntries(estimates.filter(([, { estimate }]) => !Number.isNaN(estimate)));
     result.outOfRange = flag(live.outOfRange);
     result.badData = live.badData === 1;
@@ -118,6 +123,20 @@ export class Monitor {
     return sparseFit(evidence, await loadSolver());
   }
 
+  /** By output: what the other channels implied at the latest `step`, and how far from that a healthy reading may be. */
+  expected(): Record<string, { value: number; band: number }> {
+    const { live } = this;
+    live.requireExpected();
+    return Number.isNaN(live.statistic)
+      ? {}
+      : Object.fromEntries(live.file.outputs.map((name, i) => [name, live.expected(i)]));
+  }
+
+  /** From now on, `step` carries on without these channels and raises no alarm for them. An empty list takes all back. */
+  ignore(channels: ChannelSpec): void {
+    this.live.ignore(channels);
+  }
+
   /** Tells the monitor that the next `step` does not follow the last one in time. */
   markGap(): void {
     this.live.interrupt();
@@ -127,13 +146,18 @@ export class Monitor {
   reset(): void {
     this.rewind(this.live);
     this.live.statistic = NaN;
+    this.live.failedSensors = [];
     this.taken = 0;
   }
 
   /** Runs over a whole record from a fresh start. Channels are found by name; plain rows are each a `Sample`. */
-  run(data: RecordLike): RunResult {
-    this.rewind(this.batch);
-    return runRecord(this.batch, recordWith(data, this.channels));
+  run(data: RecordLike, options: RunOptions = {}): RunResult {
+    const { batch, channels } = this;
+    this.rewind(batch);
+    batch.ignore(options.ignore ?? []);
+    const result = runRecord(batch, recordWith(data, channels, batch.ignored), options.expected);
+    result.warnings.push(...unknownKeys(options, ["ignore", "expected"], "run"));
+    return result;
   }
 
   /** Where the live stream has got to, as plain JSON. */
@@ -167,7 +191,7 @@ export class Monitor {
     if (isList && !places) requireWidth(width, channels);
     for (let i = 0; i < values.length; i++) {
       const key = isList ? (places?.[i] ?? i) : channels[i];
-      if (!isList && !(key in sample))
+      if (!isList && !(key in sample) && !this.live.ignored.includes(i))
         throw new InputError(`The sample has no "${key}". Give null for a missing reading.`);
       const value = (sample as Record<string, unknown>)[key] ?? NaN;
       if (typeof value !== "number") {

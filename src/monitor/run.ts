@@ -1,5 +1,7 @@
 import type { SignalRecord } from "../records/record.js";
+import type { ChannelSpec } from "../records/select.js";
 import { type Episode, EpisodeTracker } from "./episodes.js";
+import { Notices } from "./notices.js";
 import type { Stepper } from "./stepper.js";
 
 /** Results for a whole record, a column each: one entry per sample, or per block. What is not known is NaN. */
@@ -14,6 +16,8 @@ export interface RunResult {
   alarm: Float64Array;
   /** Empty without an alarm. */
   suspect: string[];
+  /** Channels that are dead or frozen, separated by ";". */
+  failedSensors: string[];
   /** By fault name: its size `monitor.delay` samples earlier, and that estimate's standard deviation. */
   estimates: Record<string, { estimate: Float64Array; sd: Float64Array }>;
   /** 1 where the sample lies outside the range of the healthy data. */
@@ -21,10 +25,22 @@ export interface RunResult {
   /** 1 where a bad sample or a gap touched the row. */
   badData: Float64Array;
   episodes: Episode[];
+  /** By output, if it was asked for: what the other channels imply. */
+  expected?: Record<string, Float64Array>;
+  /** Failed sensors, coarse rounding, an alarm from the first decision on: a sentence each. */
+  warnings: string[];
+}
+
+export interface RunOptions {
+  /** Channels that are known to be out. The others stay watched, and these raise no alarm. */
+  ignore?: ChannelSpec;
+  /** Whether to give `expected`. */
+  expected?: boolean;
 }
 
 /** Steps through a record that holds the stepper's channels, in order. */
-export function runRecord(stepper: Stepper, record: SignalRecord): RunResult {
+export function runRecord(stepper: Stepper, record: SignalRecord, expects = false): RunResult {
+  if (expects) stepper.requireExpected();
   const length = Math.floor(record.rows / stepper.block);
   const column = (): Float64Array => new Float64Array(length);
   const estimates = stepper.faults.map(() => ({ estimate: column(), sd: column() }));
@@ -35,11 +51,16 @@ export function runRecord(stepper: Stepper, record: SignalRecord): RunResult {
     threshold: stepper.threshold,
     alarm: column(),
     suspect: Array(length).fill(""),
+    failedSensors: Array(length).fill(""),
     estimates: Object.fromEntries(stepper.faults.map((name, i) => [name, estimates[i]])),
     outOfRange: column(),
     badData: column(),
     episodes: [],
+    warnings: [],
   };
+  const expected = expects ? stepper.file.outputs.map(column) : [];
+  if (expects) result.expected = Object.fromEntries(stepper.file.outputs.map((name, i) => [name, expected[i]]));
+  const notices = new Notices(stepper);
   const tracker = new EpisodeTracker(stepper);
   const breaks = new Set(record.breaks);
   const values = new Float64Array(record.columns.length);
@@ -52,16 +73,20 @@ export function runRecord(stepper: Stepper, record: SignalRecord): RunResult {
     result.statistic[k] = stepper.statistic;
     result.alarm[k] = stepper.alarm;
     result.suspect[k] = stepper.suspect;
+    if (stepper.failedSensors.length > 0) result.failedSensors[k] = stepper.failedSensors.join(";");
     result.outOfRange[k] = stepper.outOfRange;
     result.badData[k] = stepper.badData;
     for (let i = 0; i < estimates.length; i++) {
       estimates[i].estimate[k] = stepper.estimate[i];
       estimates[i].sd[k] = stepper.sd[i];
     }
+    for (let i = 0; i < expected.length; i++) expected[i][k] = stepper.expected(i).value;
+    notices.observe(result.sample[k]);
     const ended = tracker.observe(result.sample[k++]);
     if (ended) result.episodes.push(ended);
   }
   const last = tracker.finish();
   if (last) result.episodes.push(last);
+  result.warnings = notices.sentences();
   return result;
 }

@@ -1,15 +1,18 @@
 import { InputError } from "../core/errors.js";
 import { platformFailure } from "../core/platform.js";
-import type { Detector, Estimator, FaultRegression, Suspect } from "../core/stage.js";
+import type { Detector, Estimator, FaultRegression, LastingEvidence, Suspect } from "../core/stage.js";
+import { shellWord } from "../core/text.js";
+import { wrapped180 } from "../identify/angles.js";
 import { RangeCheck } from "../identify/healthy-range.js";
 import { unscaled } from "../identify/moments.js";
 import { checkedMatrix } from "../linalg/matrix.js";
 import { stageShape } from "../methods/channels.js";
 import { createDetector, createEstimator } from "../methods/registry.js";
+import { isUnnamed } from "../records/names.js";
+import type { ChannelSpec } from "../records/select.js";
+import { selectChannels } from "../records/select.js";
 import type { MonitorFile } from "./file.js";
-
-/** Scaled values past this would overflow when squared; like NaN, they are a logger's way to say "no reading". */
-const LARGEST_SAMPLE = 1e100;
+import { LARGEST_SAMPLE, SensorWatch } from "./sensors.js";
 
 /** Places in `Stepper.counters`. */
 const [IN_BLOCK, LATCHED, STREAK, TOUCHED] = [0, 1, 2, 3];
@@ -34,6 +37,8 @@ export class Stepper {
   alarm = NaN;
   /** Empty without an alarm. */
   suspect = "";
+  /** Channels that are dead or frozen. It is the same array until they change. */
+  failedSensors: readonly string[] = [];
   readonly estimate: Float64Array;
   readonly sd: Float64Array;
   /** 1 if the sample is outside the range of the healthy data, 0 if not; NaN for a design that had no such data. */
@@ -41,7 +46,13 @@ export class Stepper {
   /** 1 if a bad sample or a gap touched this row, else 0. */
   badData = 0;
 
+  /** The places of the channels that `ignore` named. */
+  ignored: readonly number[] = [];
+  /** Absent from a monitor that keeps no profile of its sensors. */
+  readonly sensors: SensorWatch | undefined;
+
   private readonly sample: Float64Array;
+
   private readonly offset: Float64Array;
   private readonly scale: Float64Array;
   private readonly range: RangeCheck | undefined;
@@ -61,6 +72,7 @@ export class Stepper {
     checkedMatrix([offset, scale], "scaling", 2, size);
     if (file.estimator) checkedMatrix([file.estimator.units, file.estimator.calibration], "units", 2, estimated.length);
     this.range = file.range && new RangeCheck(file.range, size);
+    this.sensors = file.sensors && new SensorWatch(file.sensors, scale);
     this.faults = [...estimated, ...(detector?.estimates?.names ?? [])];
     this.threshold = file.detector?.threshold ?? NaN;
     this.block = file.detector?.block ?? 1;
@@ -71,7 +83,12 @@ export class Stepper {
     this.sd = new Float64Array(this.faults.length).fill(NaN);
     this.detectorEstimate = this.estimate.subarray(estimated.length);
     this.detectorSd = this.sd.subarray(estimated.length);
-    this.state = [this.counters, ...(detector?.state ?? []), ...(estimator?.state ?? [])];
+    this.state = [
+      this.counters,
+      ...(detector?.state ?? []),
+      ...(estimator?.state ?? []),
+      ...(this.sensors?.state ?? []),
+    ];
   }
 
   static async create(file: MonitorFile, source = "The monitor"): Promise<Stepper> {
@@ -91,26 +108,70 @@ export class Stepper {
     }
   }
 
+  /** Whether `failedSensors` can name any. */
+  get findsFailures(): boolean {
+    return this.detector !== undefined && (this.sensors ?? this.detector.failedSensors) !== undefined;
+  }
+
+  /** Whether the other channels stay watched while one is missing. */
+  get bridgesGaps(): boolean {
+    return this.detector?.bridgesGaps === true;
+  }
+
+  /** What the test for lasting faults shows, in scaled units, if there is one. */
+  get lasting(): LastingEvidence | undefined {
+    return this.detector?.lasting;
+  }
+
+  /** From now on, carries on without these channels, and raises no alarm for them. */
+  ignore(spec: ChannelSpec): void {
+    const { channels, file } = this;
+    const positions = channels.map((name, c) => (channels.every(isUnnamed) ? Number(name.slice(1)) : c + 1));
+    const places = selectChannels({ source: "The monitor", names: [...channels], positions }, spec);
+    const names = places.map((c) => channels[c]);
+    if (places.length > 0 && !this.bridgesGaps) {
+      throw new InputError(
+        "This monitor cannot carry on without a channel: that takes one with a failed_sensors column and the default " +
+          `detector. Design it again from its log, or design one with --ignore ${shellWord(names.join(","))}.`,
+      );
+    }
+    if (file.outputs.every((name) => names.includes(name))) {
+      throw new InputError("With every output ignored there is nothing left to watch. Ignore fewer.");
+    }
+    this.ignored = places;
+  }
+
+  /** Refuses a monitor that has no `expected`. */
+  requireExpected(): void {
+    if (this.lasting) return;
+    throw new InputError(
+      "This monitor has no relations between its channels, so it expects no values. Design it again from a healthy log, with the default detector.",
+    );
+  }
+
   /** Takes one sample in the user's units, with NaN for what is missing. Returns whether a row of results is due. */
   step(values: ArrayLike<number>): boolean {
-    const { sample, counters } = this;
-    let good = true;
-    for (let i = 0; i < sample.length; i++) {
-      sample[i] = (values[i] - this.offset[i]) / this.scale[i];
-      good &&= Math.abs(sample[i]) < LARGEST_SAMPLE;
-    }
-    if (good) {
-      this.detector?.push(sample);
-      this.estimator?.push(sample);
-    } else this.interrupt();
+    const { sample, counters, detector, estimator, sensors } = this;
+    const missing = this.scaleSample(values);
+    const isBlank = missing === sample.length;
+    const isBridged = this.bridgesGaps && (!isBlank || (sensors !== undefined && !sensors.isSilent));
+    const taken = missing === 0 || isBridged;
+    if (sensors) detector?.setRounding?.(sensors.rounding);
+    if (taken) detector?.push(sample);
+    else this.restart();
+    if (missing > this.ignored.length) counters[TOUCHED] = 1;
+    // The error bars do not allow for a channel that is filled in for long.
+    const isWhole = taken && (missing === 0 || (sensors?.lacking === false && this.ignored.length === 0));
+    if (!isWhole || detector?.restarted) estimator?.interrupt();
+    if (isWhole) estimator?.push(sample);
     if (++counters[IN_BLOCK] < this.block) return false;
-    counters[IN_BLOCK] = 0;
 
-    const decided = this.decide(good || this.block > 1);
-    const estimated = this.readEstimates(good);
-    this.outOfRange = good && this.range ? Number(this.range.isOutside(sample)) : NaN;
+    counters[IN_BLOCK] = 0;
+    const decided = this.decide((taken && !isBlank) || this.block > 1);
+    const estimated = this.readEstimates(isWhole) || this.ignored.length > 0;
+    this.outOfRange = taken && !isBlank && this.range ? Number(this.range.isOutside(sample)) : NaN;
     // A block is marked by any bad sample in it; a sliding window, until it has refilled.
-    if (this.block === 1 && decided && estimated) counters[TOUCHED] = 0;
+    if (this.block === 1 && decided && estimated && missing === this.ignored.length) counters[TOUCHED] = 0;
     this.badData = counters[TOUCHED];
     if (this.block > 1) counters[TOUCHED] = 0;
     return true;
@@ -118,17 +179,35 @@ export class Stepper {
 
   /** Time jumped: the windows start again with the next sample. */
   interrupt(): void {
-    this.detector?.interrupt();
-    this.estimator?.interrupt();
-    this.counters[TOUCHED] = 1;
+    this.sensors?.unwrapper.interrupt();
+    this.restart();
+  }
+
+  /** What the other channels imply for an output and how far a healthy reading may be from that, or NaN. */
+  expected(output: number): { value: number; band: number } {
+    const { lasting, file, sensors } = this;
+    if (!lasting || Number.isNaN(this.statistic)) return { value: NaN, band: NaN };
+    const channel = file.inputs.length + output;
+    const value = this.offset[channel] + this.scale[channel] * lasting.expected[output];
+    const band = this.scale[channel] * lasting.bandOf(output);
+    const angle = file.sensors?.angles.findIndex((candidate) => candidate.channel === channel) ?? -1;
+    if (!sensors || angle < 0) return { value, band };
+    const middle = (file.sensors?.profiles[channel].least ?? 0) < 0 ? 0 : 180;
+    return { value: middle + wrapped180(value + sensors.unwrapper.origins[angle] - middle), band };
   }
 
   /** The explanations of the latest statistic, likeliest first, with sizes in the user's units. */
   suspects(): Suspect[] {
-    if (Number.isNaN(this.statistic)) return [];
-    return (this.detector?.suspects() ?? []).map((suspect) =>
-      suspect.size === undefined ? suspect : { ...suspect, size: suspect.size * this.unitOf(suspect.name) },
-    );
+    const failed = this.failedSensors.map((name): Suspect => ({ name, score: Infinity, alike: [] }));
+    if (Number.isNaN(this.statistic)) return failed;
+    const others = (this.detector?.suspects() ?? [])
+      .filter(({ name }) => !this.failedSensors.includes(name))
+      .map((suspect) =>
+        suspect.size === undefined ? suspect : { ...suspect, size: suspect.size * this.unitOf(suspect.name) },
+      );
+    return this.statistic > this.threshold && !this.failedSensors.includes(this.suspect)
+      ? [...others, ...failed]
+      : [...failed, ...others];
   }
 
   /** The latest window as a regression on faults in the user's units; undefined if the detector offers none. */
@@ -147,23 +226,63 @@ export class Stepper {
     return this.scale[this.channels.indexOf(name)] ?? 1;
   }
 
+  private restart(): void {
+    this.detector?.interrupt();
+    this.estimator?.interrupt();
+    this.counters[TOUCHED] = 1;
+  }
+
+  /** Fills `sample`, with NaN for what is not a reading, and counts those. */
+  private scaleSample(values: ArrayLike<number>): number {
+    const { sample, ignored } = this;
+    for (let i = 0; i < sample.length; i++) sample[i] = Math.abs(values[i]) < Infinity ? values[i] : NaN;
+    for (let i = 0; i < ignored.length; i++) sample[ignored[i]] = NaN;
+    if (this.sensors) {
+      for (let i = 0; i < sample.length; i++) if (Math.abs(sample[i]) >= LARGEST_SAMPLE) sample[i] = NaN;
+      this.sensors.read(sample);
+    }
+    let missing = 0;
+    for (let i = 0; i < sample.length; i++) {
+      sample[i] = (sample[i] - this.offset[i]) / this.scale[i];
+      if (Math.abs(sample[i]) < LARGEST_SAMPLE) continue;
+      sample[i] = NaN;
+      missing++;
+    }
+    return missing;
+  }
+
+  private listFailures(): void {
+    const { channels, sensors, ignored } = this;
+    const own = this.detector?.failedSensors?.();
+    if (this.failedSensors.length === 0 && !own?.length && !sensors?.failed.includes(1)) return;
+    const names = channels.filter((_, c) => (sensors?.failed[c] || own?.includes(c)) && !ignored.includes(c));
+    if (names.length !== this.failedSensors.length || names.some((name, i) => name !== this.failedSensors[i])) {
+      this.failedSensors = names;
+    }
+  }
+
   private decide(possible: boolean): boolean {
     const { detector, counters } = this;
     const settings = this.file.detector;
     if (!detector || !settings) return possible;
     this.statistic = possible ? detector.statistic() : NaN;
+    this.listFailures();
+    const failed = this.failedSensors.at(0);
     this.suspect = "";
     this.alarm = NaN;
-    if (Number.isNaN(this.statistic)) return false;
+    if (Number.isNaN(this.statistic) && failed === undefined) return false;
 
-    const above = this.statistic > this.threshold ? 1 : 0;
+    const exceeds = this.statistic > this.threshold;
+    const above = exceeds || failed !== undefined ? 1 : 0;
     counters[STREAK] = above === counters[LATCHED] ? 0 : counters[STREAK] + 1;
     if (counters[STREAK] >= (above ? settings.onDelay : settings.offDelay)) {
       counters[LATCHED] = above;
       counters[STREAK] = 0;
     }
     this.alarm = counters[LATCHED];
-    if (this.alarm) this.suspect = (detector.suspect ? detector.suspect() : detector.suspects()[0]?.name) ?? "";
+    if (!this.alarm) return true;
+    if (failed !== undefined && !exceeds) this.suspect = failed;
+    else this.suspect = (detector.suspect ? detector.suspect() : detector.suspects()[0]?.name) ?? "";
     return true;
   }
 

@@ -26,11 +26,15 @@ export class ResultText implements ResultSink {
     private readonly stepper: Stepper,
     private readonly clock: Clock | undefined,
     format: "csv" | "jsonl",
+    /** Whether to give what the other channels imply for each output. */
+    private readonly expected = false,
   ) {
     const names = [
       ...["sample", ...(clock ? ["time"] : []), "statistic", "threshold", "alarm", "suspect"],
       ...stepper.faults.flatMap((name) => [`${name}_estimate`, `${name}_sd`]),
       ...["out_of_range", "bad_data"],
+      ...(stepper.findsFailures ? ["failed_sensors"] : []),
+      ...(expected ? stepper.file.outputs.map((name) => `${name}_expected`) : []),
     ];
     const isCsv = format === "csv";
     const joints = isCsv
@@ -61,6 +65,8 @@ export class ResultText implements ResultSink {
     }
     this.number(stepper.outOfRange);
     this.number(stepper.badData);
+    if (stepper.findsFailures) this.failures(stepper.failedSensors);
+    for (let i = 0; this.expected && i < stepper.file.outputs.length; i++) this.number(stepper.expected(i).value);
     this.joint();
   }
 
@@ -81,6 +87,12 @@ export class ResultText implements ResultSink {
       this.joint();
       this.writer.text(typeof stamp === "string" ? this.quote(stamp) : String(stamp));
     }
+  }
+
+  private failures(names: readonly string[]): void {
+    this.joint();
+    if (names.length === 0) this.writer.raw(this.unknown);
+    else this.writer.text(this.quote(names.join(";")));
   }
 
   private suspect(name: string): void {

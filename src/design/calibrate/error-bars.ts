@@ -1,3 +1,6 @@
+import type { LastingGains } from "../../methods/lasting/gains.js";
+import type { EstimatorMethod } from "../../methods/method.js";
+
 /** The estimator for healthy data, with its error bars calibrated on samples that it was not fitted to. */
 
 import { ComputationError, InputError } from "../../core/errors.js";
@@ -23,12 +26,16 @@ const NORMAL_95 = 1.96;
 /** Fewer held-out estimates than this cannot calibrate an error bar. */
 const FEWEST_ESTIMATES = 30;
 
-/** Per fault, the estimates and error bars on healthy samples, where the truth is zero. */
-async function errorsOn(
-  trial: Trial,
-  gains: EstimatorGains,
-  fitted: FittedModel,
-): Promise<{ errors: number[]; bars: number[] }[]> {
+/** A relation corrects an estimate only if that leaves less than this share of its error on the healthy data. */
+const WORTH_INFORMING = 0.9;
+
+/** One fault's estimates and error bars on healthy samples, where the truth is zero. */
+interface Errors {
+  errors: number[];
+  bars: number[];
+}
+
+async function errorsOn(trial: Trial, gains: EstimatorGains, fitted: FittedModel): Promise<Errors[]> {
   const { faults } = fitted.data;
   const estimator = await createEstimator(gains, stageShape(fitted.data, faults.length));
   const [estimate, sd] = [new Float64Array(faults.length), new Float64Array(faults.length)];
@@ -49,12 +56,35 @@ async function errorsOn(
  * The factor that makes 95% intervals cover the held-out errors, and never narrows them. Model error changes slowly,
  * so a block holds few independent errors; the worst block is the fair guide to the next stretch of time.
  */
-function widening(blocks: readonly { errors: number[]; bars: number[] }[]): number {
+function widening(blocks: readonly Errors[]): number {
   const scores = blocks
     .map(({ errors, bars }) => errors.map((error, i) => Math.abs(error) / bars[i]))
     .filter((block) => block.length > 0);
   if (scores.length === 0) return 1;
   return Math.max(1, quantile(scores.flat(), 0.95) / NORMAL_95, ...scores.map(rootMeanSquare));
+}
+
+/** The gains with those of the lasting test's relations that clearly lessen their errors. */
+async function informedGains(
+  gains: EstimatorGains,
+  lasting: LastingGains,
+  tried: readonly [Trial, EstimatorGains][],
+  byFault: readonly Errors[][],
+  fitted: FittedModel,
+  { informed }: EstimatorMethod<EstimatorGains>,
+): Promise<EstimatorGains> {
+  const { faults, inputs } = fitted.data;
+  if (!informed || faults.every(({ channel }) => channel < inputs.length)) return gains;
+  const scores = byFault.map(
+    (found) => rootMeanSquare(found.flatMap(({ errors, bars }) => errors.map((error, i) => error / bars[i]))) || 1,
+  );
+  const blocks: Errors[][] = [];
+  for (const [trial, some] of tried)
+    blocks.push(await errorsOn(trial, informed(some, lasting, faults, scores), fitted));
+  const size = (found: readonly Errors[]): number => rootMeanSquare(found.flatMap(({ errors }) => errors));
+  const helped = faults.filter((_, j) => size(blocks.map((block) => block[j])) < WORTH_INFORMING * size(byFault[j]));
+  const relations = lasting.relations.filter(({ channel }) => helped.some((fault) => fault.channel === channel));
+  return informed(gains, { ...lasting, relations }, faults, scores);
 }
 
 /** The user's units per unit of the model, for each fault, and the settings with their sizes in the model's. */
@@ -67,7 +97,11 @@ export function inModelUnits(
   return { units, scaled };
 }
 
-export async function designCalibratedEstimator(fitted: FittedModel, settings: Settings): Promise<NamedEstimator> {
+export async function designCalibratedEstimator(
+  fitted: FittedModel,
+  settings: Settings,
+  lasting?: LastingGains,
+): Promise<NamedEstimator> {
   const { data, shape, regularisation, earlier } = fitted;
   const dead = data.faults.find(({ channel }) => channel < shape.inputs && regularisation.constant.includes(channel));
   if (dead) {
@@ -83,11 +117,14 @@ export async function designCalibratedEstimator(fitted: FittedModel, settings: S
   const part = await method.fromVarx(modelOf(fitted.moments), data.faults, scaled);
 
   const { folds, samples } = method.effort;
-  const blocks: Awaited<ReturnType<typeof errorsOn>>[] = [];
-  for (const [i, trial] of trialsOf(fitted, settings, folds, samples).entries()) {
+  const blocks: Errors[][] = [];
+  const tried: [Trial, EstimatorGains][] = [];
+  for (const [i, trial] of trialsOf(fitted, folds, samples).entries()) {
     await checkpoint(settings, "Calibrating the error bars", i / folds);
     const gains = trial.refit ? await redesign(() => modelOf(trial.training), data.faults, scaled) : part.gains;
-    if (gains) blocks.push(await errorsOn(trial, gains, fitted));
+    if (!gains) continue;
+    tried.push([trial, gains]);
+    blocks.push(await errorsOn(trial, gains, fitted));
   }
   const byFault = data.faults.map((_, j) => blocks.map((block) => block[j]));
   const calibration = byFault.map((found, j) => Math.max(earlier?.errorBarFactors[j] ?? 1, widening(found)));
@@ -104,7 +141,8 @@ export async function designCalibratedEstimator(fitted: FittedModel, settings: S
     bars[0].length < FEWEST_ESTIMATES
       ? { warnings: [uncalibrated] }
       : { facts, figures: { errorBars: typical, errorBarFactors: calibration } };
-  return { ...part, faults, units, calibration, summary: joinSummaries(part.summary, findings) };
+  const gains = lasting ? await informedGains(part.gains, lasting, tried, byFault, fitted, method) : part.gains;
+  return { ...part, gains, faults, units, calibration, summary: joinSummaries(part.summary, findings) };
 }
 
 /** The design on part of the data, or nothing if that part is too poor for one. Bounds on γ may be infeasible there. */

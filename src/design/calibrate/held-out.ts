@@ -4,11 +4,8 @@ import type { Stage } from "../../core/stage.js";
 import { mergeFolds, type Stretch, samplesOf } from "../../identify/folds.js";
 import type { Scaling } from "../../identify/moments.js";
 import { combineMoments, type Moments, type Run } from "../../identify/moments.js";
-import { commonSampleTime, type LocatedRun, unbrokenRuns } from "../../methods/channels.js";
-import { recordFrom } from "../../records/arrays.js";
-import { pickChannels } from "../../records/select.js";
+import { type LocatedRun, unbrokenRuns } from "../../methods/channels.js";
 import type { FittedModel } from "../fit-model.js";
-import type { Settings } from "../settings.js";
 
 /** Samples to test on, and the moments of a design that has not seen them. */
 export interface Trial {
@@ -32,12 +29,8 @@ function piecesOf({ places, runs, shape }: FittedModel, stretches: readonly Stre
 }
 
 /** The validation record if there is one; else `count` folds, with at most `samples` held-out samples among them. */
-export function trialsOf(fitted: FittedModel, settings: Settings, count: number, samples: number): Trial[] {
-  if (settings.validate) {
-    const record = pickChannels(recordFrom(settings.validate), fitted.data.names);
-    commonSampleTime([record], fitted.data.sampleTime);
-    return [{ training: fitted.moments, refit: false, pieces: unbrokenRuns(record) }];
-  }
+export function trialsOf(fitted: FittedModel, count: number, samples: number): Trial[] {
+  if (fitted.validation) return [{ training: fitted.moments, refit: false, pieces: unbrokenRuns(fitted.validation) }];
   const folds = mergeFolds(fitted.folds, count);
   return folds.map((fold) => ({
     training: combineMoments(fitted.moments, fold.moments, -1),

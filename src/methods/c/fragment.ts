@@ -27,6 +27,10 @@ export interface CFragment {
 export interface CDetector extends CFragment {
   /** What detector_suspect counts through. */
   suspects: readonly string[];
+  /** Whether detector_push takes NAN and fills it in, takes the rounding steps too, and returns false if it restarted. */
+  bridgesGaps?: boolean;
+  /** Whether it has `expected`, an entry for each output. */
+  expects?: boolean;
 }
 
 export function joinFragments(...parts: readonly (Partial<CFragment> | false | undefined)[]): CFragment {
@@ -79,4 +83,12 @@ export function tablesText(tables: readonly Table[]): { text: string; bytes: num
     return `${comment}\nstatic const double ${name}[${size}] = {\n${body}\n};`;
   });
   return { text: definitions.join("\n\n"), bytes };
+}
+
+/** A fragment whose `from`_push, _interrupt and _read are called `to`_…, so that another can wrap them. */
+export function renamed(fragment: CFragment, from: string, to: string): CFragment {
+  return {
+    ...fragment,
+    code: fragment.code.replaceAll(new RegExp(`\\b${from}_(push|interrupt|read)\\b`, "g"), `${to}_$1`),
+  };
 }

@@ -1,3 +1,10 @@
+import { renamed } from "../c/fragment.js";
+import { cNumber } from "../c/syntax.js";
+import { relationsPart } from "../lasting/c.js";
+import { LIMIT_SDS, SLOW } from "../lasting/gains.js";
+import type { Checks } from "./informed.js";
+import { CORRELATION } from "./informed.js";
+
 /** stage.ts in C. */
 
 import type { StageShape } from "../../core/stage.js";
@@ -95,7 +102,59 @@ static bool estimator_read(Estimator *e, double *estimate, double *sd)
 }`;
 }
 
+/** informed.ts, around the functions of the tracking estimator. */
+function informedPart({ lasting, faults, effects, errors }: Checks, channels: number): CFragment {
+  return joinFragments(relationsPart("estimator", lasting, channels), {
+    tables: [
+      [
+        "checks",
+        faults.map((fault, r) => [fault, errors[r], ...effects[r]]),
+        "Per relation: the fault that it corrects, that one's error, and every fault's effect.",
+      ],
+    ],
+    fields: [["misfits", faults.length, "The average of what the estimates leave of each residual"]],
+    code: c`
+static void estimator_interrupt(Estimator *e)
+{
+    tracking_interrupt(e);
+    e->started = false;
+    clear(ESTIMATOR_RELATIONS, e->misfits);
+}
+
+static void estimator_push(Estimator *e, const double *sample)
+{
+    tracking_push(e, sample);
+    estimator_relate(e, sample, NULL);
+}
+
+/* Holds the slow part of a sensor's estimate to what the other channels imply. Call it once for each sample. */
+static bool estimator_read(Estimator *e, double *estimate, double *sd)
+{
+    if (!tracking_read(e, estimate, sd)) return false;
+    for (int r = 0; r < ESTIMATOR_RELATIONS; r++) {
+        const double misfit = e->residuals[r] - dot(FAULTS, checks + r * (2 + FAULTS) + 2, estimate);
+        e->misfits[r] = ${SLOW} * e->misfits[r] + (1.0 - ${SLOW}) * misfit;
+    }
+    for (int r = 0; r < ESTIMATOR_RELATIONS; r++) {
+        const int j = (int)checks[r * (2 + FAULTS)];
+        const double own = checks[r * (2 + FAULTS) + 1] * sd[j];
+        const double other = (estimator_relations[r * RELATION_SIZE + SLOW_LIMIT] + e->allowances[r]) / ${cNumber(LIMIT_SDS)};
+        const double shared = ${CORRELATION} * own * other;
+        estimate[j] += fmax(0.0, fmin(1.0, (own * own - shared) / (own * own + other * other - 2.0 * shared))) * e->misfits[r];
+    }
+    return true;
+}`,
+  });
+}
+
 export function trackingToC(gains: TrackingGains, shape: StageShape): CFragment {
+  const plain = plainPart(gains, shape);
+  return gains.checks
+    ? joinFragments(renamed(plain, "estimator", "tracking"), informedPart(gains.checks, shape.channels.length))
+    : plain;
+}
+
+function plainPart(gains: TrackingGains, shape: StageShape): CFragment {
   const { filter, horizon, walks } = gains;
   const bank = walks.flatMap((walk) => walk.gains);
   const components = walks.flatMap((walk) => walk.strengths).length;

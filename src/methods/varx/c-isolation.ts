@@ -61,20 +61,27 @@ static double step_score(const Detector *d, int j)
 /* The same for a rise in the noise of output j. */
 static double noise_score(const Detector *d, int j)
 {
-    const double rise = output_energy(d, j) / DETECTOR_LENGTH;
+    const double rise = output_energy(d, j, DBL_MAX) / DETECTOR_LENGTH;
     return rise > 1.0 ? DETECTOR_LENGTH * (rise - 1.0 - log(rise)) - 2.0 * log(DETECTOR_LENGTH) : 0.0;
 }
 
-/* The channel that best explains the latest statistic. Sensors are given odds of ten to one over actuators. */
+/* After tabulate_steps: the better of the two. Sensors are given odds of ten to one over actuators. */
+static double channel_score(const Detector *d, int j)
+{
+    const int output = j - (CHANNELS - OUTPUTS);
+    const double step = step_score(d, j);
+    return output < 0 ? step - 2.0 * log(10.0) : fmax(step, noise_score(d, output));
+}`;
+
+export const BEST_CHANNEL = c`
+/* The channel that best explains the latest statistic. */
 static int detector_suspect(Detector *d)
 {
     int suspect = 0;
     double best = -DBL_MAX;
     tabulate_steps(d);
     for (int j = 0; j < CHANNELS; j++) {
-        const int output = j - (CHANNELS - OUTPUTS);
-        const double step = step_score(d, j);
-        const double score = output < 0 ? step - 2.0 * log(10.0) : fmax(step, noise_score(d, output));
+        const double score = channel_score(d, j);
         if (beats(score, best)) {
             suspect = j;
             best = score;

@@ -1,3 +1,5 @@
+import { BEST_CHANNEL } from "./c-isolation.js";
+
 /** stage.ts in C. */
 
 import type { StageShape } from "../../core/stage.js";
@@ -67,18 +69,28 @@ static double largest_bias(Detector *d)
   };
 }
 
-function statisticPart(gains: VarxGains, { outputs }: StageShape): CFragment {
-  const { outputWeight, biasWeights, window } = gains;
+/** The window of innovations, made white, and each output's part of it. */
+export function whiteWindowPart(gains: VarxGains, shape: StageShape): CFragment {
   const robust = hasLeverage(gains.filter);
-  return {
-    constants: outputWeight
-      ? [["OUTPUT_WEIGHT", cNumber(outputWeight), "Gives the test of one output the common threshold"]]
-      : [],
-    tables: [["output_directions", outputDirections(gains), "Where an error in each output moves the innovation."]],
-    fields: [["white", outputs * window, "Scratch: the innovations, a row per output, white in time"]],
-    code: c`
-/* The part of the window's energy that lies in the direction of output j. */
-static double output_energy(const Detector *d, int j)
+  return joinFragments(
+    innovationPart("detector", gains.filter, gains.window, shape, robust ? SLIDE_COVARIANCE : ""),
+    robust && covariancePart(gains.window),
+    {
+      tables: [["output_directions", outputDirections(gains), "Where an error in each output moves the innovation."]],
+      fields: [["white", shape.outputs * gains.window, "Scratch: the innovations, a row per output, white in time"]],
+      code: c`
+static void whiten_window(Detector *d)
+{
+    ${when(robust, "factor_covariance(d);")}
+    for (int i = 0; i < OUTPUTS; i++) {
+        double *row = d->white + i * DETECTOR_LENGTH;
+        for (int t = 0; t < DETECTOR_LENGTH; t++) row[t] = d->innovations[t * OUTPUTS + i];
+        ${when(robust, "solve_lower(DETECTOR_LENGTH, d->factor, row);")}
+    }
+}
+
+/* The part of the window's energy that lies in the direction of output j, with no sample counting for more than cap. */
+static double output_energy(const Detector *d, int j, double cap)
 {
     double energy = 0.0;
     for (int t = 0; t < DETECTOR_LENGTH; t++) {
@@ -86,23 +98,27 @@ static double output_energy(const Detector *d, int j)
         for (int i = 0; i < OUTPUTS; i++) {
             along += output_directions[j * OUTPUTS + i] * d->white[i * DETECTOR_LENGTH + t];
         }
-        energy += along * along;
+        energy += fmin(along * along, cap);
     }
     return energy;
+}`,
+    },
+  );
 }
 
+function statisticPart({ outputWeight, biasWeights }: VarxGains): Partial<CFragment> {
+  return {
+    constants: outputWeight
+      ? [["OUTPUT_WEIGHT", cNumber(outputWeight), "Gives the test of one output the common threshold"]]
+      : [],
+    code: c`
 /* The energy of the whitened window: Dong, Verhaegen and Gustafsson (2012), eq. (39). NAN until it is full. */
 static double detector_statistic(Detector *d)
 {
     if (!detector_is_full(d)) return NAN;
-    ${when(robust, "factor_covariance(d);")}
-    for (int i = 0; i < OUTPUTS; i++) {
-        double *row = d->white + i * DETECTOR_LENGTH;
-        for (int t = 0; t < DETECTOR_LENGTH; t++) row[t] = d->innovations[t * OUTPUTS + i];
-        ${when(robust, "solve_lower(DETECTOR_LENGTH, d->factor, row);")}
-    }
+    whiten_window(d);
     double statistic = dot(OUTPUTS * DETECTOR_LENGTH, d->white, d->white);
-    ${when(outputWeight, "for (int j = 0; j < OUTPUTS; j++) statistic = fmax(statistic, OUTPUT_WEIGHT * output_energy(d, j));")}
+    ${when(outputWeight, "for (int j = 0; j < OUTPUTS; j++) statistic = fmax(statistic, OUTPUT_WEIGHT * output_energy(d, j, DBL_MAX));")}
     ${when(biasWeights, "statistic = fmax(statistic, largest_bias(d));")}
     return statistic;
 }`,
@@ -110,13 +126,12 @@ static double detector_statistic(Detector *d)
 }
 
 export function varxToC(gains: VarxGains, shape: StageShape): CDetector {
-  const robust = hasLeverage(gains.filter);
   const part = joinFragments(
-    innovationPart("detector", gains.filter, gains.window, shape, robust ? SLIDE_COVARIANCE : ""),
-    robust && covariancePart(gains.window),
+    whiteWindowPart(gains, shape),
     gains.biasWeights && biasPart(gains, gains.biasWeights, shape),
-    statisticPart(gains, shape),
+    statisticPart(gains),
     isolationPart(gains, shape),
+    { code: BEST_CHANNEL },
   );
   return { ...part, suspects: shape.channels };
 }

@@ -4,7 +4,6 @@ import { z } from "zod";
 import { LIMITS } from "../../core/limits.js";
 import { positiveNumber, wholeNumber } from "../../core/schema.js";
 import { Matrix } from "../../linalg/matrix.js";
-import { chiSquareThreshold } from "../../stats/distributions.js";
 import { innovationFilterSchema, whitenedResponse } from "../innovation-window.js";
 
 export const varxGainsSchema = z.object({
@@ -40,20 +39,4 @@ export function biasDirections({ filter }: VarxGains, channels: number): number[
   return all.map((j) =>
     unit(steady.getColumn(j), ABSORBED * Math.max(...response.map((h) => Math.hypot(...h.getColumn(j))))),
   );
-}
-
-/**
- * Means wander more over a plant's life than within one record, so the test for a lasting bias gets this multiple of
- * its calibrated level. On data like the record it then adds next to no false alarms.
- */
-const BIAS_MARGIN = 2;
-
-export function withBiasTests(
-  gains: VarxGains,
-  factors: readonly number[],
-  threshold: number,
-  rate: number,
-): VarxGains {
-  const level = BIAS_MARGIN * chiSquareThreshold(rate / factors.length, 1);
-  return { ...gains, biasWeights: factors.map((factor) => threshold / (level * factor)) };
 }

@@ -10,21 +10,21 @@ import { StepIsolation } from "./step-isolation.js";
  * Once a fault has settled, an actuator's can look exactly like a sensor's. Sensors fail more often and are quicker
  * to check, so they are given odds of ten to one. That is below the score that tells two suspects apart.
  */
-const ACTUATOR_HANDICAP = 2 * Math.log(10);
+export const ACTUATOR_HANDICAP = 2 * Math.log(10);
 
 type Arrays = "directions" | "along" | "steady" | "level" | "mean" | "biases";
 
-/** Runs the tests of `designVarxDetector`, and one for a lasting bias on each channel. */
+/** Runs the tests of `designVarxDetector` as they stand: the published one, and those of stored monitors. */
 export class VarxDetector implements Detector {
-  readonly state: readonly Float64Array[];
-  private readonly window: InnovationWindow<Arrays>;
-  private readonly isolation: StepIsolation;
+  state: readonly Float64Array[];
+  protected readonly window: InnovationWindow<Arrays>;
+  protected readonly isolation: StepIsolation;
   private readonly outputWeight: number;
   private readonly biasWeights: readonly number[] | undefined;
   /** τⱼ */
-  private readonly energies: Float64Array;
+  protected readonly energies: Float64Array;
   /** Whether the scores are those of the latest statistic. */
-  private scored = false;
+  protected scored = false;
 
   /** `names` are the inputs, then the `outputs` outputs. */
   constructor(
@@ -72,7 +72,7 @@ export class VarxDetector implements Detector {
   }
 
   /** After `statistic`: the likelihood ratio of a bias on each channel that fills the window, χ² with one degree. */
-  measureBiases(): Float64Array {
+  private measureBiases(): Float64Array {
     const { kernels, white, factor, steady, level, mean, biases } = this.window.memory;
     const { outputs, length } = this.window;
     for (let t = 0; t < length; t++) level[t] = 1;
@@ -104,7 +104,7 @@ export class VarxDetector implements Detector {
   }
 
   /** Fills `energies` and returns the largest. */
-  private measureOutputs(): number {
+  protected measureOutputs(): number {
     const { kernels, white, directions, along } = this.window.memory;
     const { outputs, length } = this.window;
     let largest = 0;
@@ -119,7 +119,7 @@ export class VarxDetector implements Detector {
   }
 
   /** Each channel's best step; or, for a sensor, a rise in its noise if that explains more. Noise has no size. */
-  private score(): Float64Array {
+  score(): Float64Array {
     const { scores, sizes } = this.isolation;
     const { outputs, length } = this.window;
     if (this.scored) return scores;

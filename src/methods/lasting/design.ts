@@ -1,0 +1,170 @@
+import { Matrix } from "ml-matrix";
+import { loadSolver } from "../../convex/solver.js";
+import { checkpoint } from "../../core/progress.js";
+import { equationCount, makeFolds, partition, samplesOf } from "../../identify/folds.js";
+import type { Moments, Run, Scaling } from "../../identify/moments.js";
+import { combineMoments, unscaled } from "../../identify/moments.js";
+import { pseudoInverse } from "../../linalg/spectral.js";
+import type { CommonSettings } from "../options.js";
+import type { Residual } from "./fit.js";
+import { FeatureStatistics, fitRelation } from "./fit.js";
+import type { LastingGains, Relation } from "./gains.js";
+import { FEATURE_POLES, FEATURES, LIMIT_SDS } from "./gains.js";
+import { limitsOf } from "./limits.js";
+
+/** The test for lasting faults: each output against what the other channels imply, over long time scales. */
+
+/** Blocks that are held out in turn. */
+const FOLDS = 10;
+/** Of a longer log, this many rows are used, in stretches spread over it. */
+const MOST_ROWS = 200_000;
+/** An input gets a relation too if that leaves less than this share of it: it is then tied to the plant, as by a loop. */
+const TIED_INPUT = 0.4;
+/** A constant channel may move by this many of its tiny units. */
+const CONSTANT_LIMIT = 10;
+/** A direction of drift is taken to have covered this many standard deviations each way. */
+const DRIFT_SPAN = 2;
+
+export interface LastingProblem {
+  runs: readonly Run[];
+  /** Runs on which to set the limits, instead of cross-validating. */
+  validation?: readonly Run[];
+  scaling: Scaling;
+  /** What each input covered, in scaled units. */
+  inputs: LastingGains["inputs"];
+  constant: readonly number[];
+  drift: readonly number[][];
+  /** Of the earlier data, in these units: the features' moments, and for each output its residual's RMS and limits. */
+  earlier?: { moments: Moments; relations: readonly Pick<Relation, "channel" | "sd" | "limits">[] };
+}
+
+function shortened(runs: readonly Run[]): readonly Run[] {
+  const rows = equationCount(runs, 0);
+  if (rows <= MOST_ROWS) return runs;
+  const parts = partition(runs, 0, FOLDS * Math.ceil(rows / MOST_ROWS));
+  return parts.flatMap((part, i) =>
+    i % (parts.length / FOLDS) === 0 ? part.map((stretch) => samplesOf(runs, stretch, 0)) : [],
+  );
+}
+
+/** The runs end to end, as a column for each feature, and where each run starts. */
+function featuresOf(runs: readonly Run[], { offset, scale }: Scaling): { columns: Float64Array[]; starts: number[] } {
+  const starts: number[] = [];
+  let rows = 0;
+  for (const run of runs) {
+    starts.push(rows);
+    rows += run[0].length;
+  }
+  const columns = [0, ...FEATURE_POLES].flatMap((pole) =>
+    offset.map((centre, c) => {
+      const column = new Float64Array(rows);
+      for (const [r, { [c]: values }] of runs.entries()) {
+        let level = values[0];
+        for (let t = 0; t < values.length; t++) {
+          level = pole * level + (1 - pole) * values[t];
+          column[starts[r] + t] = (level - centre) / scale[c];
+        }
+      }
+      return column;
+    }),
+  );
+  return { columns, starts };
+}
+
+function fillResiduals(
+  into: Float64Array,
+  { places, weights, offset }: Residual,
+  columns: Run,
+  from: number,
+  to: number,
+): void {
+  into.fill(-offset, from, to);
+  for (const [i, place] of places.entries()) {
+    const [column, weight] = [columns[place], weights[i]];
+    for (let t = from; t < to; t++) into[t] += weight * column[t];
+  }
+}
+
+/** The standard deviation of the error that comes of starting each average at its channel's first value. */
+function startError({ places, weights }: Residual, statistics: FeatureStatistics): number {
+  const n = statistics.moments.channels;
+  const values = places.map((place) => place % n);
+  return statistics.describe([...places, ...values], [...weights, ...weights.map((weight) => -weight)]).sd;
+}
+
+/** Limits that held for the earlier data, widened by as much as the new relation fits those data worse. */
+function keptLimits(
+  residual: Residual,
+  old: Pick<Relation, "sd" | "limits">,
+  moments: Moments,
+  found: Relation["limits"],
+): Relation["limits"] {
+  const { mean, sd } = new FeatureStatistics(moments).describe(residual.places, residual.weights);
+  const worse = Math.sqrt(Math.max(0, sd ** 2 - old.sd ** 2));
+  const kept = (name: keyof Relation["limits"]): number =>
+    Math.max(found[name], Math.hypot(old.limits[name], LIMIT_SDS * worse) + Math.abs(mean - residual.offset));
+  return { quick: kept("quick"), slow: kept("slow"), scatter: kept("scatter") };
+}
+
+function driftsOf(drift: readonly number[][], statistics: FeatureStatistics): LastingGains["drifts"] {
+  const measures = drift.length > 0 ? pseudoInverse(new Matrix([...drift]).transpose()).to2DArray() : [];
+  return measures.map((measure, d) => {
+    const { mean, sd } = statistics.describe([...measure.keys()], measure);
+    return { direction: drift[d], measure, least: mean - DRIFT_SPAN * sd, most: mean + DRIFT_SPAN * sd };
+  });
+}
+
+/** `rate` is this test's share of the false alarms. Also returns the features' moments over all the healthy data. */
+export async function designLasting(
+  { runs, validation, scaling, inputs, constant, drift, earlier }: LastingProblem,
+  rate: number,
+  settings: CommonSettings,
+): Promise<{ gains: LastingGains; moments: Moments }> {
+  const n = scaling.scale.length;
+  const { columns, starts } = featuresOf(shortened(runs), scaling);
+  const blocks = partition([columns], 0, FOLDS).flat();
+  const folds = (await makeFolds([columns], 0, unscaled(columns.length), FOLDS, settings)).map(
+    ({ moments }): Moments => ({ ...moments, channels: n, past: FEATURES - 1 }),
+  );
+  const moments = [...folds, ...(earlier ? [earlier.moments] : [])].reduce((a, b) => combineMoments(a, b));
+  const statistics = new FeatureStatistics(moments);
+  const trial = validation ? featuresOf(shortened(validation), scaling) : { columns, starts };
+  const moving = scaling.scale.flatMap((_, c) => (constant.includes(c) ? [] : [c]));
+  const share = rate / moving.filter((c) => c >= inputs.length).length;
+  const solver = await loadSolver();
+
+  const relations: Relation[] = [];
+  const outputs = scaling.scale.flatMap((_, c) => (c < inputs.length ? [] : [c]));
+  for (const channel of [...outputs, ...moving.filter((c) => c < inputs.length)]) {
+    await checkpoint(settings, "Relating the channels", relations.length / n);
+    if (constant.includes(channel)) {
+      const limits = { quick: CONSTANT_LIMIT, slow: CONSTANT_LIMIT, scatter: CONSTANT_LIMIT };
+      relations.push({ channel, sources: [], weights: [], offset: 0, sd: 1, scatter: 0, limits, atStart: 0 });
+      continue;
+    }
+    const others = moving.filter((c) => c !== channel);
+    const { sources, residual, refit } = fitRelation(statistics, others, channel, solver, settings.solver === "scs");
+    const values = new Float64Array(trial.columns[0].length);
+    if (validation) fillResiduals(values, residual, trial.columns, 0, values.length);
+    else {
+      for (const [f, { from, to }] of blocks.entries()) {
+        fillResiduals(values, refit(new FeatureStatistics(moments, folds[f])), columns, from, to);
+      }
+    }
+    const { sd, scatter, limits } = limitsOf({ values, starts: trial.starts }, share);
+    const old = earlier?.relations.find((relation) => relation.channel === channel);
+    if (channel < inputs.length && (sd > TIED_INPUT || (earlier && !old))) continue;
+    relations.push({
+      channel,
+      sources,
+      weights: sources.map((_, s) => residual.weights.slice(s * FEATURES, (s + 1) * FEATURES).map((weight) => -weight)),
+      offset: residual.offset,
+      sd: Math.max(sd, old?.sd ?? 0),
+      scatter,
+      limits: earlier && old ? keptLimits(residual, old, earlier.moments, limits) : limits,
+      // A log with many starts has that error among its residuals already.
+      atStart: (LIMIT_SDS * startError(residual, statistics)) / runs.length,
+    });
+  }
+  return { gains: { relations, inputs, drifts: driftsOf(drift, statistics) }, moments };
+}

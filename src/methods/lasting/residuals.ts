@@ -1,0 +1,164 @@
+import { InputError } from "../../core/errors.js";
+import { checkedMatrix } from "../../linalg/matrix.js";
+import type { LastingGains } from "./gains.js";
+import { FEATURE_POLES, FEATURES, SLOW, steadyGain } from "./gains.js";
+
+/** Runs the relations: each output's residual, and how much of it may be put down to something other than a fault. */
+
+/** The doubt on a missing channel, in standard deviations: it grows by this much each sample, up to this. */
+export const DOUBT_GROWTH = 0.2;
+export const MOST_DOUBT = 4;
+/** A drift past where the healthy data ended excuses this many times its own effect. */
+export const DRIFT_MARGIN = 2;
+/** Inputs that are half their span beyond it excuse this share of a limit: a fitted gain is about that uncertain. */
+export const EXTRAPOLATION = 0.3;
+/** The pole with which the averages forget how they were started. */
+export const SETTLING = Math.max(...FEATURE_POLES);
+
+/** The relations' sources end to end, as both the stage and its C read them. */
+export interface RelationTables {
+  /** Where each relation's terms begin, and the last one's end. */
+  firsts: number[];
+  sources: number[];
+  /** `FEATURES` per term. */
+  weights: number[];
+  /** Per term: the most that an error of 1 in its source can add, and what a lasting one does. */
+  reaches: number[];
+  steady: number[];
+  /** A row per drift: what a move of 1 along it excuses in each relation. */
+  driftReaches: number[][];
+}
+
+export function relationTables({ relations, inputs, drifts }: LastingGains, channels: number): RelationTables {
+  const firsts = [0];
+  for (const { channel, sources, weights } of relations) {
+    if (sources.length > 0) checkedMatrix(weights, "weights", sources.length, FEATURES);
+    if (Math.max(channel, inputs.length - 1, ...sources) >= channels)
+      throw new InputError("A relation has a channel too many.");
+    firsts.push(firsts[firsts.length - 1] + sources.length);
+  }
+  for (const { direction, measure } of drifts) checkedMatrix([direction, measure], "drifts", 2, channels);
+  const terms = relations.flatMap(({ sources, weights }) => weights.slice(0, sources.length));
+  return {
+    firsts,
+    sources: relations.flatMap(({ sources }) => sources),
+    weights: terms.flat(),
+    reaches: terms.map((row) => row.reduce((sum, weight) => sum + Math.abs(weight), 0)),
+    steady: relations.flatMap((relation) => relation.sources.map((source) => steadyGain(relation, source))),
+    driftReaches: drifts.map(({ direction }) =>
+      relations.map((relation) => {
+        const effect = [relation.channel, ...relation.sources].reduce(
+          (sum, c) => sum + direction[c] * steadyGain(relation, c),
+          0,
+        );
+        return DRIFT_MARGIN * Math.abs(effect);
+      }),
+    ),
+  };
+}
+
+const outside = (value: number, least: number, most: number): number => Math.max(0, value - most, least - value);
+
+export class RelationResiduals {
+  readonly state: readonly Float64Array[];
+  /** After `push`, per relation. The residual of a missing output is 0. */
+  readonly expected: Float64Array;
+  readonly residuals: Float64Array;
+  readonly allowances: Float64Array;
+  /** Samples for which each channel has been missing. */
+  readonly absences: Float64Array;
+  readonly tables: RelationTables;
+
+  /** Each channel's value and averages together. */
+  private readonly features: Float64Array;
+  /** Whether there has been a sample; what is left of the start; the inputs' recent excess over their range. */
+  private readonly memory = new Float64Array(3);
+  private readonly doubts: Float64Array;
+
+  constructor(
+    private readonly gains: LastingGains,
+    channels: number,
+  ) {
+    this.tables = relationTables(gains, channels);
+    [this.expected, this.residuals, this.allowances] = [0, 1, 2].map(() => new Float64Array(gains.relations.length));
+    this.features = new Float64Array(channels * FEATURES);
+    this.absences = new Float64Array(channels);
+    this.doubts = new Float64Array(channels);
+    this.state = [this.features, this.absences, this.memory];
+  }
+
+  interrupt(): void {
+    this.memory.fill(0);
+  }
+
+  /** A missing output is replaced by what its sources imply, if it has them all; any other keeps its last value. */
+  push(sample: Float64Array, rounding?: Float64Array): void {
+    const { features, absences, doubts, memory } = this;
+    const { relations } = this.gains;
+    for (let c = 0; c < sample.length; c++) {
+      const isMissing = Number.isNaN(sample[c]);
+      absences[c] = isMissing ? absences[c] + 1 : 0;
+      doubts[c] = isMissing ? Math.min(MOST_DOUBT, DOUBT_GROWTH * absences[c]) : (rounding?.[c] ?? 0) / 2;
+      if (!isMissing) features[c * FEATURES] = sample[c];
+      this.average(c);
+    }
+    for (let r = 0; r < relations.length; r++) {
+      const { channel, sources, limits } = relations[r];
+      if (absences[channel] === 0 || sources.some((source) => absences[source] > 0)) continue;
+      features[channel * FEATURES] = this.predict(r);
+      doubts[channel] = Math.min(doubts[channel], limits.quick);
+    }
+    memory[1] = memory[0] ? SETTLING * memory[1] : 1;
+    memory[0] = 1;
+    for (let r = 0; r < relations.length; r++) {
+      const { channel } = relations[r];
+      this.expected[r] = this.predict(r);
+      this.residuals[r] = absences[channel] > 0 ? 0 : sample[channel] - this.expected[r];
+    }
+    this.allow();
+  }
+
+  private average(channel: number): void {
+    const { features } = this;
+    const value = features[channel * FEATURES];
+    for (let k = 1, at = channel * FEATURES + 1; k < FEATURES; k++, at++) {
+      features[at] = this.memory[0] ? value + FEATURE_POLES[k - 1] * (features[at] - value) : value;
+    }
+  }
+
+  private predict(relation: number): number {
+    const { firsts, sources, weights } = this.tables;
+    let sum = this.gains.relations[relation].offset;
+    for (let term = firsts[relation]; term < firsts[relation + 1]; term++) {
+      for (let k = 0; k < FEATURES; k++)
+        sum += weights[term * FEATURES + k] * this.features[sources[term] * FEATURES + k];
+    }
+    return sum;
+  }
+
+  /** For rounded and missing channels, the start, inputs beyond their healthy range, and drifts that have gone on. */
+  private allow(): void {
+    const { features, doubts, memory, allowances } = this;
+    const { relations, inputs, drifts } = this.gains;
+    const { firsts, sources, reaches, driftReaches } = this.tables;
+    let excess = 0;
+    for (let c = 0; c < inputs.length; c++) {
+      const { least, most } = inputs[c];
+      if (most > least) excess += (2 * outside(features[c * FEATURES], least, most)) / (most - least);
+    }
+    memory[2] = SLOW * memory[2] + (1 - SLOW) * excess;
+    for (let r = 0; r < relations.length; r++) {
+      const { channel, limits, atStart } = relations[r];
+      let squares = doubts[channel] * doubts[channel];
+      for (let term = firsts[r]; term < firsts[r + 1]; term++) squares += (reaches[term] * doubts[sources[term]]) ** 2;
+      allowances[r] =
+        Math.sqrt(squares) + memory[1] * atStart + EXTRAPOLATION * Math.max(excess, memory[2]) * limits.slow;
+    }
+    for (let d = 0; d < drifts.length; d++) {
+      const { measure, least, most } = drifts[d];
+      let along = 0;
+      for (let c = 0; c < measure.length; c++) along += measure[c] * features[c * FEATURES];
+      for (let r = 0; r < relations.length; r++) allowances[r] += driftReaches[d][r] * outside(along, least, most);
+    }
+  }
+}

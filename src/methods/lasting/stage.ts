@@ -1,0 +1,113 @@
+import type { LastingEvidence } from "../../core/stage.js";
+import type { LastingGains } from "./gains.js";
+import { CLIP, LIMIT_SDS, QUICK, SLOW } from "./gains.js";
+import { RelationResiduals } from "./residuals.js";
+
+/** Runs the test for lasting faults, and weighs each channel as their cause. */
+
+/** The pole with which sizes are averaged. */
+export const SIZING = 0.9;
+/** A healthy reading is within this many RMS residuals of what is expected. */
+const BAND_SDS = 3;
+
+export class LastingTest implements LastingEvidence {
+  readonly state: readonly Float64Array[];
+  /** After `push`: the largest of the averages, each over its limit. */
+  ratio = 0;
+  /** Per channel: the recent mean of the likelihood ratio of a bias on it, and that bias. */
+  readonly scores: Float64Array;
+  readonly sizes: Float64Array;
+
+  private readonly relations: RelationResiduals;
+  /** Per relation: the averages of its clipped residual, of its allowance, and of its residual as it is. */
+  private readonly quick: Float64Array;
+  private readonly slow: Float64Array;
+  private readonly scatter: Float64Array;
+  private readonly quickAllowance: Float64Array;
+  private readonly slowAllowance: Float64Array;
+  private readonly recent: Float64Array;
+  private readonly averages: readonly Float64Array[];
+  /** Per channel: Σ weight·gain·residual and Σ weight·gain² over the relations that it is in. */
+  private readonly matches: Float64Array;
+  private readonly energies: Float64Array;
+
+  constructor(
+    private readonly gains: LastingGains,
+    channels: number,
+  ) {
+    this.relations = new RelationResiduals(gains, channels);
+    const perRelation = Array.from({ length: 6 }, () => new Float64Array(gains.relations.length));
+    [this.quick, this.slow, this.scatter, this.quickAllowance, this.slowAllowance, this.recent] = perRelation;
+    [this.scores, this.sizes, this.matches, this.energies] = [0, 1, 2, 3].map(() => new Float64Array(channels));
+    this.averages = [...perRelation, this.scores, this.sizes];
+    this.state = [...this.relations.state, ...this.averages];
+  }
+
+  get shows(): boolean {
+    return this.ratio > 1;
+  }
+
+  get expected(): Float64Array {
+    return this.relations.expected;
+  }
+
+  bandOf(output: number): number {
+    return BAND_SDS * this.gains.relations[output].sd + this.relations.allowances[output];
+  }
+
+  interrupt(): void {
+    this.relations.interrupt();
+    for (const array of this.averages) array.fill(0);
+  }
+
+  push(sample: Float64Array, rounding: Float64Array): void {
+    const { quick, slow, scatter, quickAllowance, slowAllowance, recent } = this;
+    const { residuals, allowances, absences } = this.relations;
+    this.relations.push(sample, rounding);
+    let ratio = 0;
+    for (let r = 0; r < residuals.length; r++) {
+      const { channel, limits, scatter: usual } = this.gains.relations[r];
+      const clip = CLIP * (limits.quick + allowances[r]);
+      const residual = Math.max(-clip, Math.min(clip, residuals[r]));
+      quick[r] = QUICK * quick[r] + (1 - QUICK) * residual;
+      slow[r] = SLOW * slow[r] + (1 - SLOW) * residual;
+      const excess = absences[channel] > 0 ? 0 : Math.abs(residual - slow[r]) - usual;
+      scatter[r] = SLOW * scatter[r] + (1 - SLOW) * excess;
+      quickAllowance[r] = QUICK * quickAllowance[r] + (1 - QUICK) * allowances[r];
+      slowAllowance[r] = SLOW * slowAllowance[r] + (1 - SLOW) * allowances[r];
+      recent[r] = QUICK * recent[r] + (1 - QUICK) * residuals[r];
+      ratio = Math.max(ratio, Math.abs(slow[r]) / (limits.slow + slowAllowance[r]));
+      // An input may move in new ways, so only its level is held to the others.
+      if (channel < this.gains.inputs.length) continue;
+      ratio = Math.max(
+        ratio,
+        Math.abs(quick[r]) / (limits.quick + quickAllowance[r]),
+        (usual + scatter[r]) / (limits.scatter + slowAllowance[r]),
+      );
+    }
+    this.ratio = ratio;
+    this.fitBiases();
+  }
+
+  /** Weighted least squares of the recent residuals on each channel's steady gains. A relation in doubt counts less. */
+  private fitBiases(): void {
+    const { matches, energies, scores, sizes, recent } = this;
+    const { firsts, sources, steady } = this.relations.tables;
+    for (let c = 0; c < matches.length; c++) matches[c] = energies[c] = 0;
+    for (let r = 0; r < recent.length; r++) {
+      const { channel, limits } = this.gains.relations[r];
+      const weight = (LIMIT_SDS / (limits.quick + this.quickAllowance[r])) ** 2;
+      matches[channel] += weight * recent[r];
+      energies[channel] += weight;
+      for (let term = firsts[r]; term < firsts[r + 1]; term++) {
+        matches[sources[term]] += weight * steady[term] * recent[r];
+        energies[sources[term]] += weight * steady[term] * steady[term];
+      }
+    }
+    for (let c = 0; c < matches.length; c++) {
+      const size = energies[c] > 0 && this.relations.absences[c] === 0 ? matches[c] / energies[c] : 0;
+      scores[c] = SLOW * scores[c] + (1 - SLOW) * size * matches[c];
+      sizes[c] = SIZING * sizes[c] + (1 - SIZING) * size;
+    }
+  }
+}

@@ -1,0 +1,133 @@
+import { brief, counted, listed, shellWord } from "../core/text.js";
+import { bridgeCapacity } from "../methods/combined/gains.js";
+import type { Stepper } from "./stepper.js";
+
+/** What a person should be told about a run, besides its alarms. */
+
+/** A channel is said to be rounded if it seemed so on this share of the rows. */
+const ROUNDED_SHARE = 0.25;
+/** An alarm is there from the start if it begins within this many decisions, and holds for this share of at least so many. */
+const AT_ONCE = 20;
+const MOSTLY = 0.5;
+const FEWEST_DECISIONS = 50;
+/** Of its suspects, those with this share of the votes are named. */
+const LEADING_SHARE = 0.1;
+
+/** The files of a run, for a command that can be pasted. */
+export interface RunFiles {
+  monitor: string;
+  records: readonly string[];
+}
+
+export class Notices {
+  private rows = 0;
+  private decisions = 0;
+  /** The decision of the first alarm that no failed sensor explains, and those alarms by suspect. */
+  private firstAlarm = Infinity;
+  private readonly votes = new Map<string, number>();
+  private readonly failures = new Map<string, { first: number; rows: number }>();
+  private readonly roundedRows: Float64Array;
+  private readonly steps: Float64Array;
+
+  /** A run that is `resumed` does not hold the monitor's first decision. */
+  constructor(
+    private readonly stepper: Stepper,
+    private readonly resumed = false,
+  ) {
+    this.roundedRows = new Float64Array(stepper.channels.length);
+    this.steps = new Float64Array(stepper.channels.length);
+  }
+
+  /** Call after each row of results, with its sample number. */
+  observe(sample: number): void {
+    const { alarm, suspect, failedSensors, sensors } = this.stepper;
+    this.rows++;
+    if (!Number.isNaN(alarm)) this.decisions++;
+    if (alarm === 1 && !failedSensors.includes(suspect)) {
+      this.firstAlarm = Math.min(this.firstAlarm, this.decisions);
+      this.votes.set(suspect, (this.votes.get(suspect) ?? 0) + 1);
+    }
+    for (let i = 0; i < failedSensors.length; i++) {
+      const failure = this.failures.get(failedSensors[i]) ?? { first: sample, rows: 0 };
+      failure.rows++;
+      this.failures.set(failedSensors[i], failure);
+    }
+    for (let c = 0; sensors && c < this.steps.length; c++) {
+      if (sensors.rounding[c] === 0) continue;
+      this.roundedRows[c]++;
+      this.steps[c] = sensors.rounding[c];
+    }
+  }
+
+  sentences(files?: RunFiles): string[] {
+    return [...this.fromTheStart(files), ...this.failed(), ...this.ignored(), ...this.rounded()];
+  }
+
+  private fromTheStart(files: RunFiles = { monitor: "monitor.json", records: ["RECORD"] }): string[] {
+    const alarms = [...this.votes.values()].reduce((sum, count) => sum + count, 0);
+    const isThere =
+      this.firstAlarm <= AT_ONCE && this.decisions >= FEWEST_DECISIONS && alarms > MOSTLY * this.decisions;
+    if (!isThere || this.resumed || !this.stepper.file.training) return [];
+    const ranked = [...this.votes].sort((a, b) => b[1] - a[1]);
+    const names = ranked
+      .filter(([, count], i) => i === 0 || count >= LEADING_SHARE * alarms)
+      .map(([name]) => `"${name}"`);
+    const command = ["faultcone", "design", ...files.records, "--add-to", files.monitor, "-o", "wider.json"];
+    return [
+      `The alarm is there from the first decision on, mostly on ${listed(names, 5)}. Either the fault came before this record, ` +
+        `or the plant runs in a way that the healthy data did not show. If it was healthy, teach the monitor: ${command.map(shellWord).join(" ")}`,
+    ];
+  }
+
+  private failed(): string[] {
+    if (this.failures.size === 0) return [];
+    const each = [...this.failures].map(
+      ([name, { first, rows }]) => `"${name}" on ${counted(rows, "row")} from sample ${first}`,
+    );
+    const cure = this.stepper.bridgesGaps
+      ? ` To carry on without an alarm for that, add --ignore ${shellWord([...this.failures.keys()].join(","))}.`
+      : "";
+    return [
+      `Dead or frozen (failed_sensors): ${listed(each, 5)}.${cure}`,
+      ...this.costOfLacking([...this.failures.keys()]),
+    ];
+  }
+
+  private ignored(): string[] {
+    const { channels, ignored } = this.stepper;
+    const names = ignored.map((c) => channels[c]);
+    return names.length > 0 ? [`Ignored, and so not watched: ${listed(names)}.`, ...this.costOfLacking(names)] : [];
+  }
+
+  /** What else is lost while these channels are out. */
+  private costOfLacking(names: readonly string[]): string[] {
+    const { file, channels, bridgesGaps } = this.stepper;
+    const gains = file.detector?.gains;
+    const most =
+      gains?.kind === "combined"
+        ? Math.floor(bridgeCapacity(gains, channels.length) / (gains.filter.past + 1))
+        : Infinity;
+    return [
+      !bridgesGaps && "This detector cannot watch the other channels while one is out.",
+      file.estimator && "No fault is estimated while a channel is out.",
+      names.length > most &&
+        `With more than ${counted(most, "channel")} out at once, sudden changes are not tested for.`,
+    ].filter((sentence) => typeof sentence === "string");
+  }
+
+  private rounded(): string[] {
+    const { channels, file } = this.stepper;
+    const each = channels.flatMap((name, c) =>
+      this.roundedRows[c] > ROUNDED_SHARE * this.rows
+        ? `"${name}" to ${brief(this.steps[c] * (file.scaling?.scale[c] ?? 1))}`
+        : [],
+    );
+    if (each.length === 0) return [];
+    const outcome = this.stepper.bridgesGaps
+      ? "That was allowed for, so small faults there may pass"
+      : "That can raise false alarms";
+    return [
+      `These values are rounded more coarsely than the healthy data: ${listed(each, 4)}. ${outcome}. Log more digits if you can.`,
+    ];
+  }
+}
