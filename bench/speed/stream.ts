@@ -13,7 +13,7 @@ import { writeMonitor } from "../../src/node/index.js";
 import { chunksOf } from "../../src/records/bytes.js";
 import { openTable } from "../../src/records/formats.js";
 import { Remarks } from "../../src/records/remarks.js";
-import { RowReader } from "../../src/records/rows.js";
+import { openRecord } from "../../src/records/shape/open.js";
 import { TextWriter } from "../../src/records/text/writer.js";
 import { Random } from "../../src/stats/random.js";
 import { duration, type Figure, fastest } from "../figure.js";
@@ -34,7 +34,7 @@ async function textCost(rows: readonly number[][], digits?: number): Promise<num
   const [writer, comma] = [new TextWriter(), Uint8Array.of(44)];
   const seconds = await fastest(async () => {
     const reading = { source: "the rows", remarks: new Remarks(console.error) };
-    const reader = new RowReader(await openTable(chunksOf(bytes), reading, false), reading);
+    const [reader] = (await openRecord(await openTable(chunksOf(bytes), reading, false), reading)).parts.readers;
     const { values } = reader.table;
     do {
       while (reader.next()) {

@@ -2,9 +2,10 @@
 import { InputError } from "../core/errors.js";
 import { flagOf } from "../core/text.js";
 import type { DesignOptions } from "../design/settings.js";
-import { readPlant, readRecord } from "../node/index.js";
-import type { ReadOptions } from "../records/options.js";
+import { readPlant, readRecord, readRecords } from "../node/index.js";
+import type { ReadOptions, StoredReading } from "../records/options.js";
 import type { SignalRecord } from "../records/record.js";
+import { type ChannelSpec, isNamed } from "../records/select.js";
 import type { Plant } from "../systems/plant.js";
 import { splitRecordFlags } from "./record-flags.js";
 import { terminalProgress, warn } from "./terminal.js";
@@ -26,19 +27,32 @@ export function inputPaths(
   return [...paths, model, validate, structure];
 }
 
-/** --rows picks the training rows alone, and --transpose is passed over if the record has the right shape without it. */
+/** Rows are chosen for training alone, and --transpose is passed over if the record has the right shape without it. */
 async function readValidation(
   path: string,
-  { rows: _rows, ...reading }: ReadOptions,
+  { rows: _rows, skip: _skip, from: _from, to: _to, ...reading }: ReadOptions,
   like: SignalRecord,
 ): Promise<SignalRecord> {
   const plain = reading.transpose && (await readRecord(path, { ...reading, transpose: false }).catch(() => undefined));
   return plain && plain.names.length === like.names.length ? plain : readRecord(path, reading);
 }
 
+/** Drops the advice to name a column or leave it out, where the flags have done so. */
+function withoutSettled(record: SignalRecord, { inputs, outputs, ignore }: Record<string, unknown>): SignalRecord {
+  const channels = record.names.map((name, j) => ({ name, position: record.positions[j] }));
+  const named = [...channels, ...(record.onRequest ?? [])].filter((column) =>
+    isNamed(column, [inputs, outputs, ignore] as ChannelSpec[]),
+  );
+  const isSettled = (warning: string): boolean =>
+    named.some(({ name, position }) => warning.includes(`Column ${position} ("${name}")`));
+  return { ...record, warnings: record.warnings.filter((warning) => !isSettled(warning)) };
+}
+
+/** `defaults` says how the earlier records of a monitor were read. */
 export async function readDesignInput(
   paths: readonly string[],
   { model, validate, ...flags }: DesignFlags,
+  defaults?: StoredReading,
 ): Promise<DesignInput> {
   if (paths.length > 0 === (model !== undefined)) {
     throw new InputError(
@@ -53,9 +67,15 @@ export async function readDesignInput(
     return { plant: await readPlant(model), options: { ...others, ...control } };
   }
   const records: SignalRecord[] = [];
-  for (const path of paths) records.push(await readRecord(path, { ...reading, ...control }));
+  for (const path of paths) {
+    const parts = (await readRecords(path, { ...reading, ...control, defaults })).map((record) =>
+      withoutSettled(record, others),
+    );
+    warn(...parts[0].warnings.map((warning) => (paths.length > 1 ? `${path}: ${warning}` : warning)));
+    records.push(...parts);
+  }
   const validation =
     validate === undefined ? undefined : await readValidation(validate, { ...reading, ...control }, records[0]);
-  for (const record of [...records, validation]) warn(...(record?.warnings ?? []));
+  if (validation) warn(...withoutSettled(validation, others).warnings.map((warning) => `${validate}: ${warning}`));
   return { records, options: { ...others, ...control, validate: validation } };
 }

@@ -14,8 +14,8 @@ import { addTuneCommand } from "./commands/tune.js";
 import { addExamples, warnOfRepeats } from "./flags.js";
 import { tell } from "./terminal.js";
 
-export const FAILED = 1;
-const BAD_INPUT = 2;
+const FAILED = 1;
+export const BAD_INPUT = 2;
 
 async function createProgram(args: readonly string[]): Promise<Command> {
   const program = new Command("faultcone")

@@ -27,7 +27,7 @@ export async function designMonitor(healthy: HealthyRecords, options: DesignOpti
   const stages = methods.detector?.fromRecords
     ? { detector: await methods.detector.fromRecords(data.records, settings) }
     : await (settings.textbook ? designTextbook : designFromData)(data, settings);
-  return monitorOf(assemble({ ...data, ...stages }, settings, warnings));
+  return monitorOf({ ...assemble({ ...data, ...stages }, settings, warnings), reading: data.records[0].reading });
 }
 
 /** Designs a monitor from a plant model. Its summary says which faults it can see, and how small. */
@@ -57,7 +57,7 @@ export async function addHealthyData(
   healthy: HealthyRecords,
   control: Control = {},
 ): Promise<Monitor> {
-  const { inputs, outputs, sampleTime, options, scaling, training, estimator, summary } = monitor.toJSON();
+  const { inputs, outputs, sampleTime, options, scaling, training, estimator, summary, reading } = monitor.toJSON();
   if (!training || !scaling) {
     throw new InputError(
       "This monitor keeps nothing of its healthy data: it came from a plant, --textbook or --detector subspace. " +
@@ -76,5 +76,5 @@ export async function addHealthyData(
     ["signal", "onProgress"],
     "addHealthyData, which keeps the monitor's own options",
   );
-  return monitorOf(assemble({ ...data, ...stages }, settings, warnings));
+  return monitorOf({ ...assemble({ ...data, ...stages }, settings, warnings), reading });
 }

@@ -5,9 +5,9 @@ import { brief, listed } from "../core/text.js";
 import type { Run } from "../identify/moments.js";
 import { type RecordLike, recordFrom } from "../records/arrays.js";
 import { isUnnamed } from "../records/names.js";
-import type { SignalRecord } from "../records/record.js";
+import { rowNumber, type SignalRecord } from "../records/record.js";
 import type { ChannelSpec } from "../records/select.js";
-import { pickChannels, selectChannels } from "../records/select.js";
+import { pickChannels, selectChannels, withRequested } from "../records/select.js";
 import type { CommonSettings } from "./options.js";
 
 /** A sensor or actuator fault: `channel` is its place in a sample [inputs, outputs]. */
@@ -89,8 +89,8 @@ export function assignChannels(
   records: readonly SignalRecord[],
   settings: Pick<CommonSettings, "inputs" | "outputs" | "ignore" | "estimate"> & { validate?: RecordLike },
 ): HealthyData {
-  const [first] = records;
-  requireSameLayout(first, settings.validate ? [...records, recordFrom(settings.validate)] : records);
+  const first = withRequested(records[0], settings.inputs, settings.outputs, settings.estimate);
+  requireSameLayout(records[0], settings.validate ? [...records, recordFrom(settings.validate)] : records);
   const named = (spec: CommonSettings["inputs"]): string[] =>
     spec === undefined ? [] : selectChannels(first, spec).map((index) => first.names[index]);
   const skipped = (item: string | number): boolean =>
@@ -137,7 +137,8 @@ export interface LocatedRun {
 }
 
 /** The stretches of a record that have no missing value and no gap. They share the record's memory. */
-export function unbrokenRuns({ columns, rows, breaks, source, firstRow }: SignalRecord): LocatedRun[] {
+export function unbrokenRuns(record: SignalRecord): LocatedRun[] {
+  const { columns, rows, breaks, source } = record;
   const [GOOD, FIRST, BAD] = [0, 1, 2];
   const marks = new Uint8Array(rows + 1);
   for (const row of breaks) marks[row] = FIRST;
@@ -148,7 +149,11 @@ export function unbrokenRuns({ columns, rows, breaks, source, firstRow }: Signal
   for (let row = 0, start = 0; row <= rows; row++) {
     if (marks[row] === GOOD) continue;
     if (row > start)
-      runs.push({ run: columns.map((column) => column.subarray(start, row)), source, firstRow: firstRow + start });
+      runs.push({
+        run: columns.map((column) => column.subarray(start, row)),
+        source,
+        firstRow: rowNumber(record, start),
+      });
     start = marks[row] === BAD ? row + 1 : row;
   }
   return runs;

@@ -8,6 +8,7 @@ import { rangeSchema } from "../identify/healthy-range.js";
 import { trainingSchema } from "../identify/stored-training.js";
 import { detectorKinds, estimatorKinds } from "../methods/registry.js";
 import { summarySchema } from "../methods/summary.js";
+import { storedReadingSchema } from "../records/options.js";
 
 const FORMAT = "faultcone-monitor";
 const VERSION = 1;
@@ -44,6 +45,8 @@ const contentSchema = z.object({
     .optional(),
   /** The options that the design ran with. */
   options: z.record(z.string(), z.json()),
+  /** How the healthy log was read, if that took options. */
+  reading: storedReadingSchema.optional(),
   summary: summarySchema,
   /** What is kept of the healthy data, so that more can be added without it. */
   training: trainingSchema.optional(),

@@ -1,4 +1,4 @@
-import type { SignalRecord } from "../records/record.js";
+import { rowNumber, type SignalRecord } from "../records/record.js";
 import { type Episode, EpisodeTracker } from "./episodes.js";
 import type { Stepper } from "./stepper.js";
 
@@ -47,7 +47,7 @@ export function runRecord(stepper: Stepper, record: SignalRecord): RunResult {
     if (breaks.has(row)) stepper.interrupt();
     for (let i = 0; i < values.length; i++) values[i] = record.columns[i][row];
     if (!stepper.step(values)) continue;
-    result.sample[k] = record.firstRow + row;
+    result.sample[k] = rowNumber(record, row);
     if (result.time && record.time) result.time[k] = record.time.values[row];
     result.statistic[k] = stepper.statistic;
     result.alarm[k] = stepper.alarm;

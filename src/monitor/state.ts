@@ -14,7 +14,18 @@ const stateSchema = z.object({
   /** The checksum of the monitor that wrote it. */
   monitor: z.string(),
   /** The last sample that was taken, and its time if it had one. */
-  position: z.object({ sample: z.number().int().min(0), time: z.number().optional() }),
+  position: z.object({
+    sample: z.number().int().min(0),
+    time: z.number().optional(),
+    /** Where the grid of a resampled record had got to, and the readings that it held. */
+    grid: z
+      .object({
+        next: z.number(),
+        latest: z.number(),
+        held: z.array(z.tuple([z.string(), z.number().nullable(), z.number()])),
+      })
+      .optional(),
+  }),
   /** The stages' arrays. What JSON cannot hold as a number is text. */
   arrays: z.array(z.array(z.union([z.number(), z.literal(["NaN", "Infinity", "-Infinity", "-0"])]))),
   checksum: z.string(),

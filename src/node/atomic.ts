@@ -57,6 +57,8 @@ export async function checkOutputs(
  * A device or pipe, such as /dev/null, is written directly.
  */
 export class AtomicFile {
+  private flushed = false;
+
   private constructor(
     private readonly path: string,
     private readonly handle: FileHandle,
@@ -84,11 +86,20 @@ export class AtomicFile {
     await this.orDiscard(() => this.handle.writeFile(content));
   }
 
-  /** Puts the new content in place. */
-  async commit(): Promise<void> {
+  /** Does all that a full disk could stop, so that several files can then be put in place together. */
+  async flush(): Promise<void> {
+    if (this.flushed) return;
+    this.flushed = true;
     await this.orDiscard(async () => {
       if (this.move) await this.handle.sync();
       await this.handle.close();
+    });
+  }
+
+  /** Puts the new content in place. */
+  async commit(): Promise<void> {
+    await this.flush();
+    await this.orDiscard(async () => {
       if (this.move) await rename(this.move.from, this.move.to);
     });
   }

@@ -18,6 +18,12 @@ export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }
 
+/** Whether a write failed only because the reader of a pipe has had enough, as `head` does. */
+export function isClosedPipe(error: unknown): boolean {
+  const code = errorCode(error instanceof Error && error.cause ? error.cause : error);
+  return code === "EPIPE" || code === "ECONNRESET";
+}
+
 /** A failure of the file system in plain words. Any other error is returned as it is. */
 export function fileFailure(error: unknown, action: "read" | "write", path: string): unknown {
   if (!(error instanceof Error && "syscall" in error)) return error;

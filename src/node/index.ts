@@ -1,4 +1,4 @@
 /** The parts of faultcone that need Node: files on disk. */
 export { writeFileAtomic } from "./atomic.js";
 export { readMonitor, readPlant, writeMonitor } from "./models.js";
-export { readRecord } from "./read.js";
+export { readRecord, readRecords } from "./read.js";

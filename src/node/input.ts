@@ -1,4 +1,5 @@
 import { close, constants, createReadStream, fstat, open, read } from "node:fs";
+import { stat } from "node:fs/promises";
 import { Socket } from "node:net";
 import type { Readable } from "node:stream";
 import { promisify } from "node:util";
@@ -9,6 +10,12 @@ const CHUNK_BYTES = 1 << 17;
 
 async function bytesAt(fd: number, position: number): Promise<Uint8Array> {
   return (await promisify(read)(fd, new Uint8Array(4), 0, 4, position)).buffer;
+}
+
+/** Whether the path is stdin, a pipe or a device. One that cannot be read is refused, before any work is done. */
+export async function isFeed(path: string): Promise<boolean> {
+  if (path === "-") return true;
+  return !(await stat(path).catch((error) => Promise.reject(fileFailure(error, "read", path)))).isFile();
 }
 
 /** A file, a named pipe or stdin, as chunks of bytes. Failures to read it are InputErrors. */

@@ -3,75 +3,110 @@ import { InputError } from "../core/errors.js";
 import { checkpoint } from "../core/progress.js";
 import { brief, counted, listed } from "../core/text.js";
 import { checkSize } from "./bytes.js";
-import type { SignalRecord, SkippedColumn, TimeAxis } from "./record.js";
+import { codeHint, isLikelyLabel, likelyCode } from "./hints.js";
+import { rowNumber, type SignalRecord, type SkippedColumn, type TimeAxis } from "./record.js";
 import { quoted, Remarks } from "./remarks.js";
-import { RowReader } from "./rows.js";
+import type { RowReader } from "./rows.js";
+import { type OpenRecord, openRecord } from "./shape/open.js";
 import type { Reading, Table } from "./table.js";
 import { type Clock, readAll } from "./time/clock.js";
-import { shareNear, stepsOf, usualStep } from "./time/pace.js";
+import { EVEN, type TimeColumn } from "./time/column.js";
+import { rateOf, shareNear, stepsOf, usualStep } from "./time/pace.js";
 import { ratesDiffer } from "./time/timeline.js";
 
 /** The steps from which a long record's rate is measured. */
 const RATE_STEPS = 100_000;
 
-interface Gathered {
+/** The rows of one record, as they are read. */
+class Gathered {
   /** Every column of the table. */
   columns: Float64Array[];
   /** Per column, the cells that were text, and the first of them. */
-  texts: ({ count: number; row: number; text: string } | undefined)[];
+  readonly texts: ({ count: number; row: number; text: string } | undefined)[] = [];
   /** Stamps that are text, and their times. */
-  labels: string[];
-  times: number[];
-  breaks: number[];
-}
+  readonly labels: string[] = [];
+  readonly times: number[] = [];
+  readonly breaks: number[] = [];
+  /** The first row, and each that follows rows that were left out: its place here, and its number. */
+  readonly starts: [place: number, row: number][] = [];
+  private rows = 0;
+  private lastRow = NaN;
 
-async function gather(reader: RowReader): Promise<Gathered> {
-  const { table, clock, reading, range } = reader;
-  const { values } = table;
-  const { labels, times, breaks, texts }: Omit<Gathered, "columns"> = { labels: [], times: [], breaks: [], texts: [] };
-  table.onText = (column, text) => {
-    if (reader.row + 1 < range.first) return;
-    texts[column] ??= { count: 0, row: reader.row + 1, text };
-    texts[column].count++;
-  };
-  let capacity = Math.min(table.rows ?? 1024, range.last - range.first + 1);
-  const columns = reader.names.map(() => new Float64Array(capacity));
-  let rows = 0;
-  do {
-    while (reader.next()) {
-      if (rows === capacity) {
-        checkSize(8 * columns.length * rows, reading.source);
-        capacity = Math.ceil(1.5 * rows);
-        for (const [j, column] of columns.entries()) {
-          columns[j] = new Float64Array(capacity);
-          columns[j].set(column);
-        }
-      }
-      for (let j = 0; j < columns.length; j++) columns[j][rows] = values[j];
-      if (reader.isBreak) breaks.push(rows);
-      if (clock && !clock.column.toSeconds) {
-        labels.push(String(clock.stamp()));
-        times.push(clock.time);
-      }
-      rows++;
-    }
-    await checkpoint(reading, `Reading ${reading.source}, row ${reader.row}`);
-  } while (await reader.more());
-  return { columns: columns.map((column) => column.subarray(0, rows)), texts, labels, times, breaks };
-}
-
-/** The time axis, unless a column that began like time turned out to be a signal, such as a ramp that levels off. */
-function timeAxis(clock: Clock, { columns, labels, times }: Gathered): TimeAxis | undefined {
-  const { kind, toSeconds, guessed } = clock.column;
-  if (!toSeconds) {
-    const values = clock.stamps.revised ? readAll(clock.stamps.again(), labels) : new Float64Array(times);
-    return { name: clock.name, kind, values, labels };
+  constructor(readonly reader: RowReader) {
+    this.columns = reader.names.map(() => new Float64Array(reader.table.rows ?? 256));
+    reader.onText = (column, text) => {
+      this.texts[column] ??= { count: 0, row: reader.row, text };
+      this.texts[column].count++;
+    };
   }
-  const values = columns[clock.column.columns[0]].map(toSeconds);
-  const steps = guessed ? stepsOf(values) : [];
-  return steps.length > 0 && !(shareNear(steps, usualStep(steps), 0.6) >= 0.8)
-    ? undefined
-    : { name: clock.name, kind, values };
+
+  /** Takes the rows that have arrived. */
+  take(): void {
+    const { reader, columns } = this;
+    const {
+      clock,
+      table: { values },
+    } = reader;
+    while (reader.next()) {
+      const place = this.rows++;
+      if (place === columns[0].length) this.grow();
+      for (let j = 0; j < columns.length; j++) columns[j][place] = values[j];
+      if (reader.isBreak) this.breaks.push(place);
+      if (reader.row !== this.lastRow + 1) this.starts.push([place, reader.row]);
+      this.lastRow = reader.row;
+      const stamp = clock && (clock.column.stamp || !clock.column.toSeconds) ? clock.stamp() : undefined;
+      if (clock && typeof stamp === "string") {
+        this.labels.push(stamp);
+        if (!clock.column.toSeconds) this.times.push(clock.time);
+      }
+    }
+  }
+
+  /** Ends the gathering. */
+  numbering(): Pick<SignalRecord, "rows" | "firstRow" | "rowNumbers"> {
+    const { rows, starts } = this;
+    this.columns = this.columns.map((column) => column.subarray(0, rows));
+    if (starts.length === 1) return { rows, firstRow: starts[0][1] };
+    const rowNumbers = new Float64Array(rows);
+    for (const [k, [place, row]] of starts.entries()) {
+      for (let i = place; i < (starts[k + 1]?.[0] ?? rows); i++) rowNumbers[i] = row + i - place;
+    }
+    return { rows, firstRow: rowNumbers[0], rowNumbers };
+  }
+
+  private grow(): void {
+    const { columns, rows } = this;
+    checkSize(8 * columns.length * rows, this.reader.reading.source);
+    for (const [j, column] of columns.entries()) {
+      columns[j] = new Float64Array(Math.ceil(1.5 * rows));
+      columns[j].set(column);
+    }
+  }
+}
+
+/** Whether a column that began like time stayed so, unlike a ramp that levels off. */
+function staysTime({ columns: [j], kind, guessed, byContent }: TimeColumn, { columns }: Gathered): boolean {
+  const steps = guessed ? stepsOf(columns[j]) : [];
+  if (steps.length === 0) return true;
+  if (kind === "date") return steps.filter((step) => step >= 0).length >= 0.8 * steps.length;
+  if (kind === "seconds" && !byContent) return steps.filter((step) => step > 0).length >= 0.8 * steps.length;
+  return shareNear(steps, usualStep(steps), byContent ? EVEN : 0.6) >= 0.8;
+}
+
+function timeAxis(clock: Clock, { columns, labels, times }: Gathered): TimeAxis {
+  const {
+    name,
+    column: { kind, toSeconds },
+  } = clock;
+  if (toSeconds)
+    return {
+      name,
+      kind,
+      values: columns[clock.column.columns[0]].map(toSeconds),
+      ...(labels.length > 0 && { labels }),
+    };
+  const values = clock.stamps.revised ? readAll(clock.stamps.again(), labels) : new Float64Array(times);
+  return { name, kind, values, labels };
 }
 
 function countMissing(column: Float64Array): number {
@@ -80,58 +115,90 @@ function countMissing(column: Float64Array): number {
   return missing;
 }
 
+/** What a column of text might be, if the record lacks that. */
+function textHint({ clock, channels, reading }: RowReader, text: string): string {
+  const isStampLike = /\d.*\D.*\d/.test(text) && text.replace(/\D/g, "").length >= 4;
+  if (isStampLike && (!clock || clock.timeline.repeats > 0 || clock.column.kind === "counter")) {
+    return ' If it is time, give its pattern with --time-format, such as "DD.MM.YYYY HH:mm:ss"; until then gaps go unseen.';
+  }
+  return clock && channels.names.length <= 3 && reading.tag === undefined
+    ? " If it names what each row measures, use --tag."
+    : "";
+}
+
 /** Sorts the columns that are not time into channels and the rest, and says what is wrong with each. */
-function sortColumns(reader: RowReader, { columns, texts }: Gathered, skipped: SkippedColumn[]): number[] {
-  const { names, headings, range } = reader;
+function sortColumns(
+  { reader, columns, texts }: Gathered,
+  numbering: Pick<SignalRecord, "firstRow" | "rowNumbers">,
+  skipped: SkippedColumn[],
+): number[] {
+  const { names, table, named } = reader;
   const { remarks } = reader.reading;
   const times = new Set(skipped.map(({ position }) => position - 1));
-  const [kept, incomplete]: [number[], string[]] = [[], []];
+  const [kept, incomplete]: [number[], { count: number; text: string }[]] = [[], []];
   for (const [j, column] of columns.entries()) {
     if (times.has(j)) continue;
-    const [missing, text, name] = [countMissing(column), texts[j], names[j]];
+    const [missing, text, name, state] = [countMissing(column), texts[j], names[j], named.states.get(j)];
+    const subject = `Column ${j + 1} ("${name}")`;
     if (missing === column.length || (text && text.count > column.length - missing)) {
       const reason = text ? `holds text, such as ${quoted(text.text)}` : "has no values";
       // A separator at the end of each line is not a column.
-      if (!text && headings[j] === "" && j === columns.length - 1) continue;
+      if (!text && table.headings[j] === "" && j === columns.length - 1) continue;
       skipped.push({ name, position: j + 1, reason });
-      remarks.warnOften("columns left out", () => `Column ${j + 1} ("${name}") ${reason}, and is left out.`);
+      remarks.warnOften(
+        "columns left out",
+        () => `${subject} ${reason}, and is left out.${text ? textHint(reader, text.text) : ""}`,
+      );
       continue;
     }
-    kept.push(j);
-    if (missing > 0)
-      incomplete.push(`${missing} in "${name}" (first at row ${column.findIndex(Number.isNaN) + range.first})`);
+    if (state === undefined) kept.push(j);
+    else {
+      const reason = `holds text of two states, such as ${quoted(state)}`;
+      skipped.push({ name, position: j + 1, reason });
+      remarks.warnOften(
+        "columns of two states",
+        () => `${subject} ${reason}. Name it in --inputs or --outputs to use it as 0 and 1.`,
+      );
+    }
+    const first = (): number => rowNumber(numbering, column.findIndex(Number.isNaN));
+    if (missing > 0 && state === undefined)
+      incomplete.push({ count: missing, text: `${missing} in "${name}" (first at row ${first()})` });
     if (text) {
       const others = text.count > 1 ? `, like ${counted(text.count - 1, "other cell")} of that column` : "";
       const describe = (): string =>
         `Row ${text.row} of "${name}" is ${quoted(text.text)}, not a number${others}; it counts as missing.`;
       remarks.warnOften("columns with text among their numbers", describe);
     }
+    const code = likelyCode(column);
+    if (code !== undefined) remarks.warnOften("likely codes for no value", () => codeHint(name, code));
+    if (state === undefined && isLikelyLabel(name, column)) {
+      const cure = "If it is no measurement, leave it out with --ignore, or split the record at it with --by.";
+      remarks.warnOften("likely labels", () => `${subject} looks like a label or a run number. ${cure}`);
+    }
   }
-  if (incomplete.length > 0) remarks.warn(`Values are missing: ${listed(incomplete, 4)}.`);
+  reader.warnOfMissing(incomplete);
   return kept;
 }
 
-function sampleRateOf({ table, reading }: RowReader, time: TimeAxis | undefined): number | undefined {
-  const step = time && time.kind !== "counter" ? usualStep(stepsOf(time.values.subarray(0, RATE_STEPS))) : NaN;
-  // Seven digits are more than stamps can show, and turn 9.999999999 Hz back into 10.
-  const measured = step > 0 ? 1 / Number(step.toPrecision(7)) : undefined;
-  const rounded =
-    measured && Math.abs(Number(measured.toPrecision(4)) / measured - 1) < 1e-6
-      ? Number(measured.toPrecision(4))
-      : measured;
-  const [own, given] = [table.sampleRate ?? rounded, reading.sampleRate];
+function sampleRateOf({ table, reading, statedRate }: RowReader, time: TimeAxis | undefined): number | undefined {
+  const measured = time && time.kind !== "counter" ? rateOf(stepsOf(time.values.subarray(0, RATE_STEPS))) : undefined;
+  const [own, given] = [table.sampleRate ?? measured, reading.sampleRate];
   if (own && given && ratesDiffer(own, given)) {
     reading.remarks.warn(`The file's own sample rate is ${brief(own)} Hz; --sample-rate ${given} is used instead.`);
   }
-  return given ?? own;
+  return statedRate ?? measured;
 }
 
-/** Says which columns were taken for time: in a warning, unless the column's name or its dates leave no doubt. */
-function tellOfTime(clock: Clock | undefined, skipped: readonly SkippedColumn[], remarks: Remarks): void {
+/** Says which columns were set aside: in a warning, unless the column's name or its content leave no doubt. */
+function tellOfSkipped({ clock, named, reading: { remarks } }: RowReader, skipped: readonly SkippedColumn[]): void {
   for (const { name, position, reason } of skipped) {
     const said = `Column ${position} ("${name}") ${reason}.`;
-    if (clock?.column.columns.includes(position - 1) && !clock.column.guessed) remarks.notes.push(said);
-    else remarks.warn(`${said} If it is a signal, use --time none.`);
+    const time = named.times.find(({ columns }) => columns.includes(position - 1));
+    if (!time || (time === clock?.column && !time.guessed)) remarks.notes.push(said);
+    else
+      remarks.warn(
+        `${said} If it is a signal, ${time.guessed ? "name it in --inputs or --outputs, or " : ""}use --time none.`,
+      );
   }
   const rounded = clock?.timeline.rounded;
   if (rounded)
@@ -140,30 +207,41 @@ function tellOfTime(clock: Clock | undefined, skipped: readonly SkippedColumn[],
     );
 }
 
-/** Reads all the rows. `warnings` is the list to which the reading's remarks are added. */
-export async function collect(table: Table, reading: Reading, warnings: string[]): Promise<SignalRecord> {
+/** `ofTime` is what was said of its time. The caller adds the warnings and notes. */
+function recordOf(
+  gathered: Gathered,
+  { kept: options }: OpenRecord,
+  ofTime: readonly string[],
+  warnings: string[],
+): SignalRecord {
+  const { reader } = gathered;
+  const { clock, names, named, table, reading } = reader;
   const { source, remarks } = reading;
-  // What is said of time is held back until the column has proved to be time.
-  const ofTime: string[] = [];
-  const timeRemarks = new Remarks((text) => ofTime.push(text));
-  const reader = new RowReader(table, reading, timeRemarks);
-  const { clock, names } = reader;
-  const gathered = await gather(reader);
-  remarks.close();
-  timeRemarks.close();
-  const time = clock && timeAxis(clock, gathered);
-  const skipped = reader.channels.skipped.filter(({ name }) => time || name !== clock?.name);
-  tellOfTime(time && clock, skipped, remarks);
-  if (time) warnings.push(...ofTime);
-  const kept = sortColumns(reader, gathered, skipped);
+  const numbering = gathered.numbering();
+  reader.finish();
+  const times = named.times.filter((time) => staysTime(time, gathered));
+  const lapsed = named.times.flatMap((time) => (times.includes(time) ? [] : time.columns));
+  const time = clock && times.includes(clock.column) ? timeAxis(clock, gathered) : undefined;
+  const skipped = reader.channels.skipped.filter(({ position }) => !lapsed.includes(position - 1));
+  tellOfSkipped(reader, skipped);
+  for (const text of time ? ofTime : []) remarks.warn(text);
+  const kept = sortColumns(gathered, numbering, skipped);
   if (kept.length === 0) {
     const reasons = skipped.map(({ position, reason }) => `column ${position} ${reason}`);
-    throw new InputError(
-      `${source} has no channel of numbers: ${listed(reasons, 3)}. See --time, --separator and --decimal.`,
-    );
+    const cause =
+      warnings.find((text) => text.startsWith("Not everything")) ?? "See --time, --separator and --decimal.";
+    throw new InputError(`${source} has no channel of numbers: ${listed(reasons, 3)}. ${cause}`);
   }
   const sampleRate = sampleRateOf(reader, time);
   remarks.close();
+  const isSurelyTime = (j: number): boolean =>
+    times.some(({ columns, guessed, join }) => columns.includes(j) && !guessed && !join);
+  const onRequest = skipped
+    .map(({ name, position }) => ({ name, position, values: gathered.columns[position - 1] }))
+    .filter(({ position, values }) => !isSurelyTime(position - 1) && 2 * countMissing(values) <= values.length);
+  // A run takes a nameless counter for its clock only if it is told to.
+  const counter = time?.kind === "counter" && clock?.column.byContent ? { time: time.name } : {};
+  const remembered = { ...options, ...counter };
   return {
     source,
     names: kept.map((j) => names[j]),
@@ -171,12 +249,47 @@ export async function collect(table: Table, reading: Reading, warnings: string[]
     positions: kept.map((j) => j + 1),
     units: table.units && kept.map((j) => table.units?.[j] ?? ""),
     skipped: skipped.sort((a, b) => a.position - b.position),
-    rows: gathered.columns[0].length,
-    firstRow: reader.range.first,
+    onRequest,
+    aliases: reader.channels.aliases,
+    ...numbering,
     time,
     sampleRate,
-    breaks: time ? gathered.breaks : [],
-    warnings,
+    breaks: time ? gathered.breaks : gathered.starts.slice(1).map(([place]) => place),
+    warnings: [],
     notes: remarks.notes,
+    reading: Object.keys(remembered).length > 0 ? remembered : undefined,
   };
+}
+
+/** Reads all the rows. `warnings` is the list to which the reading's remarks are added; the first record gets it. */
+export async function collect(table: Table, reading: Reading, warnings: string[]): Promise<SignalRecord[]> {
+  // What is said of time is held back until the column has proved to be time.
+  const ofTime = new Map<Reading, { remarks: Remarks; texts: string[] }>();
+  const open = await openRecord(table, reading, (own) => {
+    const texts: string[] = [];
+    const remarks = new Remarks((text) => texts.push(text));
+    ofTime.set(own, { remarks, texts });
+    return remarks;
+  });
+  const { parts } = open;
+  const all = new Map<RowReader, Gathered>();
+  do {
+    for (let reader = parts.next(); reader; reader = parts.next()) {
+      if (!all.has(reader)) all.set(reader, new Gathered(reader));
+      all.get(reader)?.take();
+    }
+    await checkpoint(reading, `Reading ${reading.source}, row ${parts.readers[0]?.row ?? 0}`);
+  } while (await parts.more());
+  reading.remarks.close();
+  const filled = [...all.values()].filter(({ reader }) => reader.kept > 0);
+  if (filled.length === 0)
+    throw new InputError(parts.readers[0]?.emptiness ?? `${reading.source} has no rows of data.`);
+  for (const reader of parts.readers) if (reader.kept === 0) warnings.push(reader.emptiness);
+  const records = filled.map((gathered) => {
+    const said = ofTime.get(gathered.reader.reading);
+    said?.remarks.close();
+    return recordOf(gathered, open, said?.texts ?? [], warnings);
+  });
+  records[0].warnings = warnings;
+  return records;
 }

@@ -15,6 +15,8 @@ const SIGNATURES = [
   ["gzip", /^\x1f\x8b/],
   ["zip", /^PK(\x03\x04|\x05\x06)/],
   ["npy", /^\x93NUMPY/],
+  ["parquet", /^PAR1[\0-\x1f]/],
+  ["wav", /^(RIF[FX]|RF64)[\s\S]{4}WAVE/],
   ["hdf5", /^([\s\S]{512})?\x89HDF\r\n/],
   ["mat", /^[\s\S]{124}(\0\x01IM|\x01\0MI)/],
   // The delimiter and a dataset's number; a column of numbers may begin like that, but has no words.
@@ -27,7 +29,8 @@ const UNREADABLE = [
     /^(BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!)/,
     "compressed by something other than gzip or zip. Unpack it first",
   ],
-  [/^(PAR1|ARROW1|TDSm|MDF {5}|RIFF|SQLite format|%PDF)/, "in a format that is not read. Export it as CSV"],
+  [/^CDF[\x01\x02\x05]/, "classic netCDF, of which only version 4 is read. Convert it with `nccopy -k nc4`"],
+  [/^(PARE|ARROW1|TDSm|MDF {5}|RIFF|SQLite format|%PDF)/, "in a format that is not read. Export it as CSV"],
   [/^\s*<(\?xml|!doctype|html)/i, "XML or a web page, not a table. Export it as CSV"],
   [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, "UTF-32 text. Save it as UTF-8"],
 ] as const;
@@ -44,7 +47,7 @@ function refuseUnreadable(head: Uint8Array, { source, live }: Reading): void {
   // A serial line may begin with noise.
   if (live || !/^[^\n]{0,200}[\0-\x08]/.test(start)) return;
   throw new InputError(
-    `${source} is neither text nor a binary format that is read (xlsx, npy, npz, MAT from level 5, UFF). Export it as CSV.`,
+    `${source} is neither text nor a binary format that is read (xlsx, Parquet, npy, npz, MAT from level 5, HDF5, UFF, WAV). Export it as CSV.`,
   );
 }
 
@@ -62,14 +65,14 @@ export async function openTable(chunks: Chunks, reading: Reading, bounded: boole
   const format = formatOf(head);
   if (format === "gzip") {
     remarks.notes.push("Compressed with gzip.");
-    return openTable(inflate(input, "gzip", source), reading, bounded, depth + 1);
+    return openTable(inflate(input, "gzip", source), { ...reading, growing: false }, bounded, depth + 1);
   }
   const encoding = format === "text" ? (wideEncoding(head) ?? reading.encoding) : undefined;
   if (encoding) {
     remarks.notes.push(`Encoded as ${encoding}.`);
     return openTable(transcoded(input, encoding), { ...reading, encoding: undefined }, bounded, depth + 1);
   }
-  if (variable !== undefined && (format === "text" || format === "npy" || format === "uff")) {
+  if (variable !== undefined && format !== "zip" && format !== "mat" && format !== "hdf5") {
     remarks.warn("--variable is passed over: this file holds one table. Choose channels with --inputs and --outputs.");
   }
   if (format === "text") {
@@ -79,14 +82,18 @@ export async function openTable(chunks: Chunks, reading: Reading, bounded: boole
 
   const bytes = await input.rest(source);
   if (format === "uff") return (await import("./binary/uff.js")).openUff(bytes, reading);
+  if (format === "parquet") return (await import("./binary/parquet.js")).openParquet(bytes, reading);
+  if (format === "wav") return (await import("./binary/wav.js")).openWav(bytes, reading);
   if (format === "zip") {
     const { openZip } = await import("./binary/zip.js");
     return openZip(bytes, reading, (file) =>
-      openTable(chunksOf(file), { ...reading, variable: undefined }, bounded, depth + 1),
+      openTable(chunksOf(file), { ...reading, variable: undefined, growing: false }, bounded, depth + 1),
     );
   }
   const { readVariables, variablesTable } = await import("./binary/variables.js");
-  remarks.notes.push({ npy: "NumPy array.", mat: "MAT-file, level 5.", hdf5: "MAT-file 7.3, or other HDF5." }[format]);
+  remarks.notes.push(
+    { npy: "NumPy array.", mat: "MAT-file, level 5.", hdf5: "MAT-file 7.3, netCDF-4 or other HDF5." }[format],
+  );
   const variables = await readVariables(bytes, format, source);
   return variablesTable(variables, format === "npy" ? { ...reading, variable: undefined } : reading);
 }

@@ -1,3 +1,5 @@
+import type { StoredReading } from "./options.js";
+
 /** When each row was sampled. Time is never modelled as a signal. */
 export interface TimeAxis {
   /** The column's name. */
@@ -32,9 +34,15 @@ export interface SignalRecord {
   units?: string[];
   /** The time, text and empty columns. */
   skipped?: SkippedColumn[];
+  /** Those of them that become channels when they are named: two states as 0 and 1, counters, and quality codes. */
+  onRequest?: { name: string; position: number; values: Float64Array }[];
+  /** Shorter names by which channels are found too, each with the channel's own. */
+  aliases?: [alias: string, name: string][];
   rows: number;
   /** The 1-based data row of the file that is this record's first. */
   firstRow: number;
+  /** The same for every row, if some were left out in between. Each jump is among the `breaks`. */
+  rowNumbers?: Float64Array;
   time?: TimeAxis;
   /** Samples per second, if the file or the caller says. */
   sampleRate?: number;
@@ -44,4 +52,14 @@ export interface SignalRecord {
   warnings: string[];
   /** The rest of how it was understood: format, separator, header and so on. */
   notes?: string[];
+  /** The options that a monitor keeps, to read later logs in the same way. */
+  reading?: StoredReading;
+}
+
+/** The number that `--rows`, `--skip` and a run's `sample` give to a record's 0-based row. */
+export function rowNumber(
+  { firstRow, rowNumbers }: Pick<SignalRecord, "firstRow" | "rowNumbers">,
+  row: number,
+): number {
+  return rowNumbers?.[row] ?? firstRow + row;
 }

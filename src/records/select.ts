@@ -7,7 +7,7 @@ import type { SignalRecord } from "./record.js";
 export type ChannelSpec = string | readonly (string | number)[];
 
 /** What is needed to find channels. `time` and `skipped` only improve the messages. */
-export type ChannelList = Pick<SignalRecord, "source" | "names" | "positions" | "skipped"> & {
+export type ChannelList = Pick<SignalRecord, "source" | "names" | "positions" | "skipped" | "aliases"> & {
   time?: { name: string };
 };
 
@@ -27,6 +27,8 @@ function indexOfName(list: ChannelList, name: string): number {
     const choices = listed(found.map((i) => `"${names[i]}"`));
     throw new InputError(`${source}: "${name}" could mean ${choices}. Spell it exactly as one of them.`);
   }
+  const alias = list.aliases?.find(([short, whole]) => nameKey(short) === nameKey(name) && names.includes(whole));
+  if (alias) return names.indexOf(alias[1]);
   const skipped = list.skipped?.find((column) => nameKey(column.name) === nameKey(name));
   if (skipped) throw notAChannel(list, skipped);
   const advice =
@@ -79,6 +81,42 @@ export function selectChannels(list: ChannelList, spec: ChannelSpec): number[] {
   return [...new Set(items.flatMap((item) => indicesOfItem(list, item)))];
 }
 
+/** The 0-based columns of a table that `spec` lists, channels or not. */
+export function columnsOf(names: string[], spec: ChannelSpec, source: string): number[] {
+  return selectChannels({ source, names, positions: names.map((_, j) => j + 1) }, spec);
+}
+
+export function columnOf(names: string[], choice: string | number, source: string): number {
+  return columnsOf(names, [choice], source)[0];
+}
+
+/** Whether one of the specs lists this column by its name or its own number; a range does not count. */
+export function isNamed(
+  column: { name: string; position: number },
+  specs: readonly (ChannelSpec | undefined)[],
+): boolean {
+  const items = specs.flatMap((spec = []) => (typeof spec === "string" ? itemsOf(spec, [column.name]) : spec));
+  return items.some(
+    (item) => nameKey(String(item)) === nameKey(column.name) || String(item) === String(column.position),
+  );
+}
+
+/** The record with those of its columns `onRequest` that the specs name as channels too. */
+export function withRequested(record: SignalRecord, ...specs: (ChannelSpec | undefined)[]): SignalRecord {
+  const added = record.onRequest?.filter((column) => isNamed(column, specs)) ?? [];
+  if (added.length === 0) return record;
+  const isLeft = ({ position }: { position: number }): boolean => added.every((other) => other.position !== position);
+  return {
+    ...record,
+    names: [...record.names, ...added.map(({ name }) => name)],
+    columns: [...record.columns, ...added.map(({ values }) => values)],
+    positions: [...record.positions, ...added.map(({ position }) => position)],
+    units: record.units && [...record.units, ...added.map(() => "")],
+    skipped: record.skipped?.filter(isLeft),
+    onRequest: record.onRequest?.filter(isLeft),
+  };
+}
+
 /** The index of each of `names`, found across case, spacing and Unicode form. */
 export function findChannels(list: ChannelList, names: readonly string[]): number[] {
   const indices = names.map((name) => indexOfName(list, name));
@@ -94,7 +132,8 @@ export function findChannels(list: ChannelList, names: readonly string[]): numbe
 }
 
 /** The record with exactly these channels, in this order and spelling. The columns are shared, not copied. */
-export function pickChannels(record: SignalRecord, names: readonly string[]): SignalRecord {
+export function pickChannels(whole: SignalRecord, names: readonly string[]): SignalRecord {
+  const record = withRequested(whole, names);
   const indices = findChannels(record, names);
   const pick = <T>(values: readonly T[]): T[] => indices.map((i) => values[i]);
   return {

@@ -1,3 +1,4 @@
+import { checkpoint } from "../core/progress.js";
 import type { ReadOptions } from "./options.js";
 import type { Remarks } from "./remarks.js";
 
@@ -15,13 +16,23 @@ export interface Reading extends ReadOptions {
   live?: boolean;
   /** Names that are known to be channels, and so are never time. */
   signals?: readonly string[];
+  /** This record's value in the column of `by`. */
+  key?: string;
+  /** The seconds between rows that are expected. */
+  step?: number;
+  /** The file may still be growing, so a last line without its line end is left for the next reading. */
+  growing?: boolean;
 }
 
 /** What every format comes down to: columns, read a row at a time, with no meaning given to any of them yet. */
 export interface Table {
   /** One per column; empty where the file has none. */
   readonly headings: readonly string[];
+  /** Shorter headings by which the columns are found too. */
+  readonly aliases?: readonly string[];
   readonly units?: readonly string[];
+  /** By heading, the units that are written in the cells. */
+  readonly cellUnits?: ReadonlyMap<string, string>;
   readonly sampleRate?: number;
   /** How many rows there are, if that is known in advance. */
   readonly rows?: number;
@@ -39,4 +50,30 @@ export interface Table {
   more(): Promise<boolean>;
   /** A cell of the current row as it was written. */
   text(column: number): string;
+}
+
+/** The same table but for `changes`. */
+export function derived(table: Table, changes: Partial<Table>): Table {
+  const { headings, aliases, units, cellUnits, sampleRate, rows, preview, values, wanted } = table;
+  const known = { headings, aliases, units, cellUnits, sampleRate, rows, preview, values, wanted };
+  return {
+    ...known,
+    next: table.next.bind(table),
+    more: table.more.bind(table),
+    text: table.text.bind(table),
+    ...changes,
+  };
+}
+
+/** Calls `visit` at each of the rows that are left. */
+export async function eachRow(table: Table, reading: Reading, visit: () => void): Promise<void> {
+  do {
+    while (table.next()) visit();
+    await checkpoint(reading, `Reading ${reading.source}`);
+  } while (await table.more());
+}
+
+/** The cells of a column's first rows that are not missing. */
+export function previewCells(table: Table, column: number): Cell[] {
+  return table.preview.map((row) => row[column]).filter((cell) => cell !== undefined && !Number.isNaN(cell));
 }

@@ -20,6 +20,8 @@ export interface Timeline {
   shares: Record<Flag, Packed>;
   /** The episodes that chance does not explain. */
   faults: [from: number, to: number][];
+  /** The first and last row of each bucket of the signals, on a page that gives the flags for a stretch. */
+  rows?: Grid;
 }
 
 /** The least and greatest value in each bucket. Where a bucket is one row, `high` is left out. */

@@ -15,7 +15,7 @@ interface Flags extends DesignFlags {
   report?: string;
 }
 
-async function extend(path: string, input: DesignInput): Promise<Monitor> {
+async function extend(earlier: Monitor, input: DesignInput): Promise<Monitor> {
   const { onProgress, ...options } = input.options;
   const given = "plant" in input ? "model" : Object.entries(options).find(([, value]) => value !== undefined)?.[0];
   if (given || "plant" in input) {
@@ -23,7 +23,7 @@ async function extend(path: string, input: DesignInput): Promise<Monitor> {
       `--add-to keeps the monitor's own options, so ${flagOf(given ?? "")} cannot be given with it.`,
     );
   }
-  return addHealthyData(await readMonitor(path), input.records, { onProgress });
+  return addHealthyData(earlier, input.records, { onProgress });
 }
 
 function designFrom(input: DesignInput): Promise<Monitor> {
@@ -35,8 +35,9 @@ function designFrom(input: DesignInput): Promise<Monitor> {
 export async function design(paths: string[], { output, addTo, json, report, ...flags }: Flags): Promise<void> {
   await checkOutputs([output, report], [...inputPaths(paths, flags), addTo]);
   await checkReport(report);
-  const input = await readDesignInput(paths, flags);
-  const monitor = await (addTo === undefined ? designFrom(input) : extend(addTo, input));
+  const earlier = addTo === undefined ? undefined : await readMonitor(addTo);
+  const input = await readDesignInput(paths, flags, earlier?.toJSON().reading);
+  const monitor = await (earlier ? extend(earlier, input) : designFrom(input));
   if (output !== undefined) await writeMonitor(output, monitor);
   const { facts, warnings, figures } = monitor.summary;
   if (json) printJson({ ...figures, warnings });

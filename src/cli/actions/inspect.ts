@@ -1,16 +1,21 @@
+import { InputError } from "../../core/errors.js";
+import { checkOutputs } from "../../node/atomic.js";
 import { InputFile } from "../../node/input.js";
-import { readOpenRecord } from "../../node/read.js";
+import { readOpenRecords } from "../../node/read.js";
 import { plantFields } from "../../records/binary/plant-fields.js";
 import { fieldName } from "../../records/binary/variable.js";
 import { readVariables } from "../../records/binary/variables.js";
 import { ByteSource } from "../../records/bytes.js";
 import { formatOf } from "../../records/formats.js";
 import type { ReadOptions } from "../../records/options.js";
+import { onlyRecord } from "../../records/parse.js";
+import type { SignalRecord } from "../../records/record.js";
 import { decodeFile } from "../../records/text/encoding.js";
 import { parseJson } from "../../records/text/json.js";
 import { jsonRow } from "../../records/text/json-lines.js";
-import { type Inspection, inspectRecord } from "../inspect/record.js";
+import { type Inspection, inspectRecords } from "../inspect/record.js";
 import { recordOptions } from "../record-flags.js";
+import { checkReport, subjectOf, writeReport } from "../report.js";
 import { print, printJson, terminalProgress, warn } from "../terminal.js";
 
 /** Enough of a file to tell what it is. A larger MAT-file is no plant. */
@@ -36,17 +41,24 @@ async function modelIn(input: ByteSource, source: string, options: ReadOptions):
   return isSquare && has("C") ? plantFields(variables, source) : undefined;
 }
 
-async function inspectFile(file: InputFile, options: ReadOptions): Promise<Inspection> {
+async function inspectFile(file: InputFile, options: ReadOptions): Promise<Inspection & { records?: SignalRecord[] }> {
   const input = new ByteSource(file);
   const model = await modelIn(input, file.name, options);
   if (model !== undefined) return (await import("../inspect/models.js")).inspectModel(model, file.name);
-  return inspectRecord(await readOpenRecord(file, input, options));
+  const records = await readOpenRecords(file, input, options);
+  return { ...inspectRecords(records), records };
 }
 
-export async function inspect(path: string, flags: { json?: boolean }): Promise<void> {
+export async function inspect(path: string, flags: { json?: boolean; report?: string }): Promise<void> {
+  await checkOutputs([flags.report], [path]);
+  await checkReport(flags.report);
   const options = { ...recordOptions(flags), ...terminalProgress() };
-  const { json, text, warnings } = await InputFile.use(path, (file) => inspectFile(file, options));
+  const { json, text, warnings, records } = await InputFile.use(path, (file) => inspectFile(file, options));
   if (flags.json) printJson(json);
   else print(text);
   warn(...warnings);
+  if (flags.report === undefined) return;
+  if (!records) throw new InputError(`--report draws a record, and ${path} is a plant or a monitor.`);
+  const { recordPage } = await import("../../report/record.js");
+  await writeReport(flags.report, recordPage(onlyRecord(records), subjectOf([path])));
 }

@@ -1,12 +1,13 @@
 import { InputError } from "../../core/errors.js";
 import { checkOutputs } from "../../node/atomic.js";
+import { isClosedPipe } from "../../node/failure.js";
 import { readPlant, readRecord } from "../../node/index.js";
 import { pickChannels } from "../../records/select.js";
 import { csvCell } from "../../records/text/writer.js";
 import type { SimulatedFault } from "../../systems/fault-signals.js";
 import type { Plant } from "../../systems/plant.js";
 import { type Simulation, type SimulationOptions, simulate } from "../../systems/simulate.js";
-import { isClosedPipe, openOutput } from "../run/output.js";
+import { openOutput } from "../run/output.js";
 import { warn } from "../terminal.js";
 
 /** Numbers in one write. */

@@ -5,9 +5,9 @@ import { addRecordFlags } from "../record-flags.js";
 export function addRunCommand(program: Command): void {
   const command = program
     .command("run")
-    .description("run a monitor over a record or a live feed, and write a row of results for each sample")
+    .description("run a monitor over records or a live feed, and write a row of results for each sample")
     .argument("<monitor>", "a monitor file, from design")
-    .argument("<record>", "a record, or - for CSV or JSON Lines on stdin")
+    .argument("<record...>", "one or more records, or - for CSV or JSON Lines on stdin")
     .option("-o, --output <file>", "write the results here, whole or not at all (default: stdout)")
     .addOption(
       new Option("--format <name>", "of the results (default: csv, or jsonl for such a file name)").choices([
@@ -17,11 +17,12 @@ export function addRunCommand(program: Command): void {
     )
     .option("--state <file>", "continue from this file, if it exists, and keep it up to date")
     .option("--report <file.html>", "also write a page with the verdict, charts, episodes and suspects")
-    .option("--fail-on-alarm", "exit with status 3 if any row is in alarm")
-    .action(async (monitor, record, flags) => (await import("../actions/run.js")).run(monitor, record, flags));
+    .option("--fail-on-alarm", "exit with status 3 if any row is in alarm, or else 4 if most got no decision")
+    .action(async (monitor, records, flags) => (await import("../actions/run.js")).run(monitor, records, flags));
   addExamples(
     addRecordFlags(command),
     "faultcone run monitor.json today.csv -o results.csv --report today.html",
+    "faultcone run monitor.json logs/*.csv -o results.csv --fail-on-alarm",
     "logger-feed | faultcone run monitor.json - --state pump.state --format jsonl",
   );
 }

@@ -3,6 +3,7 @@ import { parseMonitorFile } from "../../monitor/file.js";
 import { Stepper } from "../../monitor/stepper.js";
 import { type Plant, plantFrom } from "../../systems/plant.js";
 import { eigenvalues } from "../../systems/zeros.js";
+import { flagsText } from "../record-flags.js";
 import { table } from "../terminal.js";
 import type { Inspection } from "./record.js";
 
@@ -39,6 +40,7 @@ async function inspectMonitor(stored: unknown, source: string): Promise<Inspecti
     { label: "Inputs", text: names(inputs) },
     { label: "Outputs", text: names(outputs) },
     { label: "Sampling", text: seconds(sampleTime) },
+    ...(flagsText(file.reading ?? {}) ? [{ label: "Reads with", text: flagsText(file.reading ?? {}) }] : []),
   ].filter(({ label }) => !summary.facts.some((fact) => fact.label === label));
   const facts = [...own, ...summary.facts].map(({ label, text }) => [label, text]);
   const parts = { detector: detector?.gains.kind, estimator: estimator?.gains.kind };
@@ -54,6 +56,7 @@ async function inspectMonitor(stored: unknown, source: string): Promise<Inspecti
       sampleTime,
       gains: parts,
       options,
+      reading: file.reading,
       warnings: summary.warnings,
     },
     text: `${source}: a monitor (format ${version}, checksum ${checksum}).\n${table(facts)}`,

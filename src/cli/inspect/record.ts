@@ -1,5 +1,5 @@
 import { brief, counted } from "../../core/text.js";
-import type { SignalRecord, TimeAxis } from "../../records/record.js";
+import { rowNumber, type SignalRecord, type TimeAxis } from "../../records/record.js";
 import { mean, variance } from "../../stats/summary.js";
 import { table } from "../terminal.js";
 
@@ -57,11 +57,11 @@ function describeTime(time: TimeAxis): Record<"name" | "kind" | "start" | "end",
   return { name: time.name, kind: time.kind, start: stampAt(time, first), end: stampAt(time, last) };
 }
 
-export function inspectRecord(record: SignalRecord): Inspection {
+function inspectRecord(record: SignalRecord): Inspection {
   const { rows, firstRow, sampleRate, skipped = [], notes = [], warnings } = record;
   const channels = record.names.map((_, j) => describeChannel(record, j));
   const time = record.time && describeTime(record.time);
-  const breaks = record.breaks.map((row) => row + firstRow);
+  const breaks = record.breaks.map((row) => rowNumber(record, row));
   const cells = channels
     .slice(0, LISTED)
     .map(({ column, name, unit, mean, sd, min, max, missing }) => [
@@ -86,6 +86,18 @@ export function inspectRecord(record: SignalRecord): Inspection {
   return {
     json: { kind: "record", rows, firstRow, channels, time, sampleRate, breaks, skipped, notes, warnings },
     text: lines.join("\n"),
+    warnings,
+  };
+}
+
+/** The records of one file: several under --by. */
+export function inspectRecords(records: readonly SignalRecord[]): Inspection {
+  const each = records.map(inspectRecord);
+  if (each.length === 1) return each[0];
+  const { warnings } = records[0];
+  return {
+    json: { kind: "records", records: each.map(({ json }, i) => ({ source: records[i].source, ...json })), warnings },
+    text: each.map(({ text }) => text).join("\n\n"),
     warnings,
   };
 }

@@ -1,22 +1,37 @@
 import { InputError } from "../../core/errors.js";
-import { brief, listed } from "../../core/text.js";
+import { brief } from "../../core/text.js";
 import type { StreamPosition } from "../../monitor/state.js";
 import type { Stepper } from "../../monitor/stepper.js";
+import { codeHint, looksLikeCode } from "../../records/hints.js";
 import { quoted } from "../../records/remarks.js";
 import type { RowReader } from "../../records/rows.js";
 import { findChannels } from "../../records/select.js";
 import { ratesDiffer } from "../../records/time/timeline.js";
 import type { ResultSink } from "./results.js";
 
-/** Milliseconds of stepping, after which rows are written and a signal can arrive. */
-const SLICE = 20;
+/** A value this many of a channel's standard deviations from its mean may be a code. */
+const FAR = 20;
+
+/** What came before a record: an earlier run, or an earlier file of this one. */
+export interface Start {
+  position?: StreamPosition;
+  /** Whether `sample` goes on from there, instead of being the record's own row. */
+  counts: boolean;
+  /** After an earlier file: called if this one does not join it in time. */
+  restart?: () => void;
+}
 
 /** Takes the rows of a record through a stepper, and hands each row of results to the sinks. */
 export class Feed {
-  /** Samples taken in this run. */
+  /** Samples taken from this record. */
   taken = 0;
-  /** The number of the sample before this run's first. */
-  private readonly offset: number;
+  /** From a row's number to its sample's. */
+  private offset = 0;
+  /** The latest sample's number, and the latest time that was known. */
+  private number: number;
+  private time = NaN;
+  /** The channels in which a likely code has been pointed out. */
+  private readonly codes = new Set<number>();
   /** The table's column for each of the monitor's channels. */
   private readonly columns: Int32Array;
   private readonly sample: Float64Array;
@@ -26,42 +41,48 @@ export class Feed {
     private readonly reader: RowReader,
     private readonly stepper: Stepper,
     private readonly sinks: readonly ResultSink[],
-    private readonly resumed?: StreamPosition,
+    private readonly start: Start,
   ) {
     const { channels, table, clock, names, reading } = reader;
     this.columns = Int32Array.from(findChannels(channels, stepper.channels), (i) => channels.positions[i] - 1);
     this.sample = new Float64Array(this.columns.length);
     this.missing = new Float64Array(this.columns.length);
-    this.offset = resumed?.sample ?? reader.range.first - 1;
+    this.number = start.position?.sample ?? 0;
     for (const position of channels.positions) table.wanted[position - 1] = this.columns.includes(position - 1) ? 1 : 0;
-    table.onText = (column, text) => {
+    reader.onText = (column, text) => {
       const describe = (): string =>
-        `Row ${reader.row + 1} of "${names[column]}" is ${quoted(text)}, not a number; it counts as missing.`;
-      if (reader.row + 1 >= reader.range.first) reading.remarks.warnOften("cells that are not numbers", describe);
+        `Row ${reader.row} of "${names[column]}" is ${quoted(text)}, not a number; it counts as missing.`;
+      reading.remarks.warnOften("cells that are not numbers", describe);
     };
-    if (clock && resumed?.time !== undefined) clock.previous = resumed.time;
+    if (clock && !start.restart) clock.previous = start.position?.time ?? NaN;
+    reader.named.grid?.restore(start.position?.grid);
     this.watchRate();
   }
 
   get position(): StreamPosition {
-    const time = this.reader.clock?.previous ?? NaN;
-    return { sample: this.offset + this.taken, ...(Number.isFinite(time) ? { time } : {}) };
+    if (this.taken === 0 && !this.reader.named.grid) return this.start.position ?? { sample: 0 };
+    const time = this.taken > 0 ? this.time : this.start.position?.time;
+    const grid = this.reader.named.grid?.save();
+    return { sample: this.number, ...(Number.isFinite(time) ? { time } : {}), ...(grid && { grid }) };
   }
 
-  /** Steps through the rows that have arrived. Returns true if it stopped early, with some of them left. */
-  advance(): boolean {
+  /** Steps through the rows that have arrived. Returns true if it stopped at the time `until`, with some left. */
+  advance(until: number): boolean {
     const { reader, stepper, sinks, columns, sample, missing } = this;
     const { values } = reader.table;
-    const until = performance.now() + SLICE;
     while (reader.next()) {
+      if (this.taken === 0) this.begin();
       if (reader.isBreak) stepper.interrupt();
       for (let i = 0; i < columns.length; i++) {
         sample[i] = values[columns[i]];
         if (Number.isNaN(sample[i])) missing[i]++;
       }
       this.taken++;
-      for (const sink of sinks) sink.sample?.(this.offset + this.taken, sample);
-      if (stepper.step(sample)) for (const sink of sinks) sink.row(this.offset + this.taken);
+      this.number = this.offset + reader.row;
+      if (reader.clock) this.time = reader.clock.previous;
+      for (const sink of sinks) sink.sample?.(this.number, sample);
+      if (stepper.step(sample)) for (const sink of sinks) sink.row(this.number);
+      if (stepper.outOfRange === 1) this.lookForCodes();
       if (this.taken % 16 === 0 && performance.now() > until) return true;
     }
     return false;
@@ -69,30 +90,49 @@ export class Feed {
 
   /** Reports the missing values. A file in which a channel is never a number is the wrong file. */
   finish(): void {
-    const { source, remarks, live } = this.reader.reading;
+    const { source, live, key } = this.reader.reading;
+    this.reader.finish();
     const { channels } = this.stepper;
     const empty = channels.find((_, i) => this.missing[i] === this.taken);
-    if (empty !== undefined && !live && !this.resumed && this.taken > 0) {
+    if (empty !== undefined && !live && !this.start.position && key === undefined && this.taken > 0) {
       throw new InputError(
         `${source}: the channel "${empty}" holds no numbers. See how the file is read with faultcone inspect.`,
       );
     }
-    const counts = channels.flatMap((name, i) => (this.missing[i] > 0 ? `${this.missing[i]} in "${name}"` : []));
-    if (counts.length > 0) remarks.warn(`Values are missing: ${listed(counts, 4)}.`);
+    const counts = channels.map((name, i) => ({ count: this.missing[i], text: `${this.missing[i]} in "${name}"` }));
+    this.reader.warnOfMissing(counts.filter(({ count }) => count > 0));
+  }
+
+  private begin(): void {
+    const { position, counts, restart } = this.start;
+    const { clock, row } = this.reader;
+    if (counts && position) this.offset = position.sample + 1 - row;
+    if (!clock?.timeline.continues(clock.time - (position?.time ?? NaN))) restart?.();
+  }
+
+  private lookForCodes(): void {
+    const { sample, codes, stepper } = this;
+    const { scaling } = stepper.file;
+    for (let i = 0; scaling && i < sample.length; i++) {
+      const value = sample[i];
+      if (!(Math.abs(value - scaling.offset[i]) > FAR * scaling.scale[i]) || codes.has(i) || !looksLikeCode(value))
+        continue;
+      codes.add(i);
+      this.reader.reading.remarks.warnOften("likely codes for no value", () => codeHint(stepper.channels[i], value));
+    }
   }
 
   private watchRate(): void {
-    const { clock, table, reading } = this.reader;
+    const { clock, statedRate, reading } = this.reader;
     const designed = this.stepper.file.sampleTime ?? NaN;
     const compare = (step: number): void => {
       if (!ratesDiffer(step, designed)) return;
       const describe = (): string =>
         `The sample rate is ${brief(1 / step)} Hz (a step of ${brief(step)} s), but the monitor was designed for ` +
-        `${brief(1 / designed)} Hz (${brief(designed)} s). Its results do not hold: resample the record, or design at this rate.`;
+        `${brief(1 / designed)} Hz (${brief(designed)} s). Its results do not hold: use --resample ${brief(designed)}s if the record is the faster, or design at this rate.`;
       reading.remarks.warnOften("rates that differ from the design's", describe);
     };
-    const stated = reading.sampleRate ?? table.sampleRate;
-    if (stated) compare(1 / stated);
+    if (statedRate) compare(1 / statedRate);
     else if (clock && clock.column.kind !== "counter") clock.timeline.expect(designed, compare);
   }
 }

@@ -1,17 +1,11 @@
 import { AtomicFile } from "../../node/atomic.js";
-import { errorCode, fileFailure } from "../../node/failure.js";
+import { fileFailure } from "../../node/failure.js";
 
 /** Where the results go. */
-type Output = Pick<AtomicFile, "write" | "commit" | "discard">;
+export type Output = Pick<AtomicFile, "write" | "flush" | "commit" | "discard">;
 
 /** Milliseconds for which a stopped run still waits for a reader that takes nothing. */
 const LAST_WAIT = 2000;
-
-/** Whether a write failed only because the reader of a pipe has had enough, as `head` does. */
-export function isClosedPipe(error: unknown): boolean {
-  const code = errorCode(error instanceof Error && error.cause ? error.cause : error);
-  return code === "EPIPE" || code === "ECONNRESET";
-}
 
 /** Each write resolves when the reader has taken it, which is what holds the input back. */
 function standardOutput(stop: AbortSignal): Output {
@@ -29,6 +23,7 @@ function standardOutput(stop: AbortSignal): Output {
           else resolve();
         });
       }),
+    flush: async () => {},
     commit: async () => {},
     discard: async () => {},
   };

@@ -29,10 +29,15 @@ export class RunReport {
     else this.unlisted++;
   }
 
+  /** A record that follows another is numbered on, so that the samples can serve as an axis. */
   sink({ clock }: RowReader): ResultSink {
     const { trace } = this;
+    let offset: number | undefined;
     return {
-      sample: (sample, values) => trace.sample(sample, clock ? clock.time : NaN, values),
+      sample(sample, values) {
+        offset ??= Math.max(0, trace.last.sample + 1 - sample) || 0;
+        trace.sample(offset + sample, clock ? clock.time : NaN, values);
+      },
       row: () => trace.row(),
     };
   }
@@ -41,12 +46,12 @@ export class RunReport {
     return writeReport(this.path, runPage(this.trace, this.factsOf(reader), this.subject));
   }
 
-  private factsOf({ channels, clock, reading, table }: RowReader): RecordFacts {
+  private factsOf({ channels, clock, statedRate, table }: RowReader): RecordFacts {
     const columns = findChannels(channels, this.trace.stepper.channels).map((i) => channels.positions[i] - 1);
     const step = clock && clock.column.kind !== "counter" ? clock.timeline.step : NaN;
     return {
       units: columns.map((column) => table.units?.[column] ?? ""),
-      sampleRate: reading.sampleRate ?? table.sampleRate ?? (step > 0 ? 1 / step : undefined),
+      sampleRate: statedRate ?? (step > 0 ? 1 / step : undefined),
       // If day and month turned out to be the other way round, the earlier times were wrong.
       time: clock && !clock.stamps.revised ? clock.column : undefined,
       warnings: [...this.warnings, ...(this.unlisted > 0 ? [`Further warnings, not listed: ${this.unlisted}.`] : [])],

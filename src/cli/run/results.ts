@@ -9,6 +9,15 @@ export interface ResultSink {
   sample?(sample: number, values: Float64Array): void;
 }
 
+/** Where the current row comes from. It changes from file to file, and from key to key. */
+export interface RowOrigin {
+  readonly isTimed: boolean;
+  /** The columns that are added to say so, and the current row's cells in them. */
+  readonly labelNames: readonly string[];
+  labels: readonly string[];
+  clock: Clock | undefined;
+}
+
 const encoder = new TextEncoder();
 
 /** The rows of results as CSV with a header, or as JSON Lines with the same names. */
@@ -19,18 +28,19 @@ export class ResultText implements ResultSink {
   private readonly unknown: Uint8Array;
   private readonly threshold: Uint8Array;
   private readonly quote: (text: string) => string;
-  private readonly suspects = new Map<string, Uint8Array>();
+  private readonly names = new Map<string, Uint8Array>();
   private cell = 0;
 
   constructor(
     private readonly stepper: Stepper,
-    private readonly clock: Clock | undefined,
+    private readonly origin: RowOrigin,
     format: "csv" | "jsonl",
   ) {
     const names = [
-      ...["sample", ...(clock ? ["time"] : []), "statistic", "threshold", "alarm", "suspect"],
+      ...["sample", ...(origin.isTimed ? ["time"] : []), "statistic", "threshold", "alarm", "suspect"],
       ...stepper.faults.flatMap((name) => [`${name}_estimate`, `${name}_sd`]),
       ...["out_of_range", "bad_data"],
+      ...origin.labelNames,
     ];
     const isCsv = format === "csv";
     const joints = isCsv
@@ -41,26 +51,27 @@ export class ResultText implements ResultSink {
     if (!Number.isNaN(stepper.threshold)) this.writer.number(stepper.threshold);
     this.threshold = Number.isNaN(stepper.threshold) ? this.unknown : this.writer.take().slice();
     this.quote = isCsv ? csvCell : JSON.stringify;
-    this.suspects.set("", this.unknown);
+    this.names.set("", this.unknown);
     if (isCsv) this.writer.text(`${names.map(csvCell).join(",")}\n`);
   }
 
   row(sample: number): void {
-    const { stepper } = this;
+    const { stepper, origin } = this;
     this.cell = 0;
     this.number(sample);
-    if (this.clock) this.time(this.clock.stamp());
+    if (origin.isTimed) this.time(origin.clock?.stamp() ?? NaN);
     this.number(stepper.statistic);
     this.joint();
     this.writer.raw(this.threshold);
     this.number(stepper.alarm);
-    this.suspect(stepper.suspect);
+    this.name(stepper.suspect);
     for (let i = 0; i < stepper.estimate.length; i++) {
       this.number(stepper.estimate[i]);
       this.number(stepper.sd[i]);
     }
     this.number(stepper.outOfRange);
     this.number(stepper.badData);
+    for (let i = 0; i < origin.labels.length; i++) this.name(origin.labels[i]);
     this.joint();
   }
 
@@ -83,14 +94,14 @@ export class ResultText implements ResultSink {
     }
   }
 
-  private suspect(name: string): void {
-    const bytes = this.suspects.get(name);
+  private name(name: string): void {
+    const bytes = this.names.get(name);
     if (bytes) {
       this.joint();
       this.writer.raw(bytes);
     } else {
-      this.suspects.set(name, encoder.encode(this.quote(name)));
-      this.suspect(name);
+      this.names.set(name, encoder.encode(this.quote(name)));
+      this.name(name);
     }
   }
 }

@@ -2,6 +2,7 @@ import { brief, counted, listed, percent } from "../../core/text.js";
 import { type Episode, EpisodeTracker } from "../../monitor/episodes.js";
 import type { Stepper } from "../../monitor/stepper.js";
 import type { Clock } from "../../records/time/clock.js";
+import { Undecided } from "../../report/run/undecided.js";
 import { table } from "../terminal.js";
 import type { ResultSink } from "./results.js";
 
@@ -16,13 +17,14 @@ interface TimedEpisode extends Episode {
 /** Counts what a run found, for its closing words. */
 export class RunSummary implements ResultSink {
   alarms = 0;
-  private decisions = 0;
+  decisions = 0;
   private touched = 0;
   private outside = 0;
   private rows = 0;
   private episodes = 0;
   private readonly longest: TimedEpisode[] = [];
   private readonly tracker: EpisodeTracker;
+  private readonly undecided: Undecided;
   /** The stamps of the first and the latest alarm of the episode in progress. */
   private from: string | number | undefined;
   private to: string | number | undefined;
@@ -32,11 +34,13 @@ export class RunSummary implements ResultSink {
     private readonly clock: Clock | undefined,
   ) {
     this.tracker = new EpisodeTracker(stepper);
+    this.undecided = new Undecided(stepper);
   }
 
   row(sample: number): void {
     const { alarm, badData, outOfRange } = this.stepper;
     this.rows++;
+    this.undecided.observe();
     this.touched += badData;
     if (outOfRange === 1) this.outside++;
     if (!Number.isNaN(alarm)) this.decisions++;
@@ -54,6 +58,8 @@ export class RunSummary implements ResultSink {
     const lines = [`${counted(samples, "sample")}${this.verdict()}.`];
     if (this.episodes > LISTED) lines.push(`The ${LISTED} longest:`);
     if (this.episodes > 0) lines.push(this.episodeTable());
+    const undecided = this.undecided.describe(samples);
+    if (undecided) lines.push(undecided);
     if (this.touched > 0) lines.push(`Bad samples or gaps touched ${counted(this.touched, "row")} (bad_data).`);
     if (this.outside > 0) {
       lines.push(

@@ -1,6 +1,7 @@
 import { InputError } from "../../core/errors.js";
 import { checkWidth } from "../arrays.js";
-import { PREVIEW_ROWS, type Table } from "../table.js";
+import { type Cell, PREVIEW_ROWS, type Table } from "../table.js";
+import { isMissing } from "../text/numbers.js";
 
 /** Rows between the turns that a reader gets to report progress. */
 const SLICE = 1 << 14;
@@ -11,14 +12,17 @@ export interface Column {
   data: ArrayLike<number>;
   offset: number;
   stride: number;
+  /** By row, the cells that are text, or whose number does not show how they were written. */
+  texts?: readonly (string | undefined)[];
 }
 
-/** A table of numbers that are already in memory. */
+/** A table that is already in memory. `order` lists its rows in another order than they are stored. */
 export function columnsTable(
   columns: readonly Column[],
   rows: number,
   source: string,
-  known: Pick<Table, "units" | "sampleRate"> = {},
+  known: Pick<Table, "aliases" | "units" | "cellUnits" | "sampleRate"> = {},
+  order?: ArrayLike<number>,
 ): Table {
   checkWidth(columns.length, source);
   if (rows === 0 || columns.length === 0) throw new InputError(`${source} holds no samples.`);
@@ -27,24 +31,36 @@ export function columnsTable(
     const value = data[offset + row * stride];
     return Number.isFinite(value) ? value : NaN;
   };
-  let [row, pause] = [0, Math.min(rows, SLICE)];
-  return {
+  const wordAt = ({ texts }: Column, row: number): string | undefined => {
+    const text = texts?.[row];
+    return text && !isMissing(text) ? text : undefined;
+  };
+  const previewRow = (row: number): Cell[] =>
+    columns.map((column) => (Number.isNaN(cell(column, row)) ? (wordAt(column, row) ?? NaN) : cell(column, row)));
+  let [given, current, pause] = [0, 0, Math.min(rows, SLICE)];
+  const table: Table = {
     ...known,
     rows,
     values,
     headings: columns.map(({ heading }) => heading),
-    wanted: new Uint8Array(columns.length),
-    preview: Array.from({ length: Math.min(rows, PREVIEW_ROWS) }, (_, i) => columns.map((column) => cell(column, i))),
+    wanted: new Uint8Array(columns.length).fill(1),
+    preview: Array.from({ length: Math.min(rows, PREVIEW_ROWS) }, (_, i) => previewRow(order?.[i] ?? i)),
     next() {
-      if (row === pause) return false;
-      for (let j = 0; j < values.length; j++) values[j] = cell(columns[j], row);
-      row++;
+      if (given === pause) return false;
+      current = order ? order[given] : given;
+      given++;
+      for (let j = 0; j < values.length; j++) {
+        values[j] = cell(columns[j], current);
+        const word = Number.isNaN(values[j]) && table.onText && table.wanted[j] && wordAt(columns[j], current);
+        if (word) table.onText?.(j, word);
+      }
       return true;
     },
     async more() {
-      pause = Math.min(rows, row + SLICE);
-      return row < rows;
+      pause = Math.min(rows, given + SLICE);
+      return given < rows;
     },
-    text: (column) => String(values[column]),
+    text: (column) => columns[column].texts?.[current] ?? (Number.isNaN(values[column]) ? "" : String(values[column])),
   };
+  return table;
 }

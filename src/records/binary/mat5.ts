@@ -101,7 +101,10 @@ class MatReader {
           parts.flatMap((part) => this.variables(part.body, name, depth + 1)),
         ),
       ];
-    if (kind === CLASS.struct) return count === 1 ? this.fields(name, parts, depth) : other("an array of structures");
+    if (kind === CLASS.struct)
+      return count === 1
+        ? this.fields(name, parts, depth)
+        : other("an array of structures, as Simulink's scopes save (choose the format Array instead)");
     return other(kind === CLASS.sparse ? "sparse (save full(…) instead)" : MATLAB_OBJECT);
   }
 

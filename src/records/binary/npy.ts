@@ -20,6 +20,7 @@ function readField(
   shape: number[],
   columnMajor: boolean,
   stride?: number,
+  leaf = name,
 ): Variable {
   const { little, kind, bytes, unit = "" } = parseType(descr);
   const isTime = kind.toLowerCase() === "m" && unit in PER_SECOND;
@@ -33,7 +34,7 @@ function readField(
     stride,
   );
   const seconds = (ticks: number): number => (ticks === -(2 ** 63) ? NaN : ticks / PER_SECOND[unit]);
-  return arrayVariable(name, shape, columnMajor, isTime ? data.map(seconds) : data);
+  return arrayVariable(name, shape, columnMajor, isTime ? data.map(seconds) : data, { leaf });
 }
 
 /** The array in a .npy file, or the fields of a structured one. */
@@ -70,6 +71,6 @@ export function readNpy(bytes: Uint8Array, name: string, source: string): Variab
     offset += parseType(type).bytes;
     return fieldName === ""
       ? []
-      : readField(name ? `${name}.${fieldName}` : fieldName, type, part, shape, columnMajor, stride);
+      : readField(name ? `${name}.${fieldName}` : fieldName, type, part, shape, columnMajor, stride, fieldName);
   });
 }

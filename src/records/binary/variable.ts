@@ -10,6 +10,9 @@ export interface NumericVariable {
   /** Whether `data` runs down the columns, as in MATLAB, or along the rows. */
   columnMajor: boolean;
   data: ArrayLike<number>;
+  /** The last part of the name, where that may itself hold dots, as the tag FIC101.OP does. */
+  leaf?: string;
+  unit?: string;
 }
 
 /** An array of any shape as a variable: a matrix, once dimensions of length 1 past the second are dropped. */
@@ -18,11 +21,12 @@ export function arrayVariable(
   shape: readonly number[],
   columnMajor: boolean,
   data: ArrayLike<number>,
+  more: Pick<NumericVariable, "leaf" | "unit"> = {},
 ): Variable {
   const sizes = shape.length > 2 ? shape.filter((size) => size !== 1) : shape;
   if (sizes.length > 2)
     return { name, kind: "other", what: `a ${shape.join("×")} array, with more than two dimensions` };
-  return { name, kind: "numbers", rows: sizes[0] ?? 1, columns: sizes[1] ?? 1, columnMajor, data };
+  return { name, kind: "numbers", rows: sizes[0] ?? 1, columns: sizes[1] ?? 1, columnMajor, data, ...more };
 }
 
 /** The rows of a MATLAB character matrix. */

@@ -130,10 +130,16 @@ export function variablesTable(variables: readonly Variable[], reading: Reading)
         12,
       )}.`,
     );
-  const short = new Set(chosen.map(fieldName)).size === chosen.length;
-  const columns = chosen.flatMap((variable) => {
-    const name = chosen.length === 1 && matrices.length === 1 ? "" : short ? fieldName(variable) : variable.name;
-    return columnsOf(variable, name, reading);
-  });
-  return columnsTable(columns, lengths[0], source, { sampleRate: statedRate(variables, reading) });
+  const columnsBy = (leafOf: (variable: NumericVariable) => string): Column[][] => {
+    const short = new Set(chosen.map(leafOf)).size === chosen.length;
+    const isAlone = chosen.length === 1 && matrices.length === 1;
+    return chosen.map((variable) =>
+      columnsOf(variable, isAlone ? "" : short ? leafOf(variable) : variable.name, reading),
+    );
+  };
+  const columns = columnsBy((variable) => variable.leaf ?? fieldName(variable));
+  const aliases = columnsBy(fieldName).flatMap((own) => own.map(({ heading }) => heading));
+  const units = columns.flatMap((own, i) => own.map(() => chosen[i].unit ?? ""));
+  const known = { aliases, units: units.some(Boolean) ? units : undefined, sampleRate: statedRate(variables, reading) };
+  return columnsTable(columns.flat(), lengths[0], source, known);
 }

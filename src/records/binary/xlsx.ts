@@ -1,3 +1,4 @@
+import { zipSync } from "fflate";
 import readWorkbook from "read-excel-file/universal";
 import { InputError } from "../../core/errors.js";
 import { listed, suggestion } from "../../core/text.js";
@@ -7,11 +8,9 @@ import type { Reading, Table } from "../table.js";
 import { isValue } from "../text/cells.js";
 import { decodeText } from "../text/encoding.js";
 import { openCells } from "../text/open.js";
+import { withDatesAsText } from "./xlsx-dates.js";
 
-/** A time of day, or a duration, is stored as a date counted from here. */
-const DAY_ZERO = Date.UTC(1899, 11, 30);
 const MOST_CELLS = 10e6;
-const YEAR = 365 * 86_400_000;
 
 /** Sheets are unpacked to full rectangles of text, so one stray cell far away could take all the memory there is. */
 function checkExtents(files: ReadonlyMap<string, Uint8Array>, source: string): void {
@@ -28,6 +27,11 @@ function checkExtents(files: ReadonlyMap<string, Uint8Array>, source: string): v
         );
       }
     }
+    if (/<(\w+:)?c( [st]=["']\w+["'])*>/.test(decodeText(bytes, 0, Math.min(bytes.length, 1 << 16)))) {
+      throw new InputError(
+        `${source} has cells without their addresses, which are not read. Open it in a spreadsheet and save it again.`,
+      );
+    }
     cells += rows * columns;
     if (cells <= MOST_CELLS) continue;
     throw new InputError(
@@ -37,36 +41,20 @@ function checkExtents(files: ReadonlyMap<string, Uint8Array>, source: string): v
   }
 }
 
-function dateText(date: Date): string {
-  if (Number.isNaN(date.getTime())) return "NaN";
-  // Day numbers are not exact in binary: 10:00:01 may come back as 10:00:00.999.
-  const off = ((date.getTime() % 1000) + 1000) % 1000;
-  const time = date.getTime() + (off === 999 ? 1 : 0);
-  const text = new Date(time)
-    .toISOString()
-    .replace(/(\.000)?Z$/, "")
-    .replace("T", " ");
-  const elapsed = time - DAY_ZERO;
-  if (elapsed < 0 || elapsed > YEAR) return text;
-  return `${String(Math.floor(elapsed / 3_600_000)).padStart(2, "0")}${text.slice(13)}`;
-}
-
 function textOf(cell: unknown): string {
   // An exponent marks a true number, so that 1.234 is not doubted beside text cells with decimal commas.
   if (typeof cell === "number") return /^-?\d+\.\d{3}$/.test(String(cell)) ? `${cell}e0` : String(cell);
-  return cell instanceof Date ? dateText(cell) : String(cell ?? "");
+  return cell instanceof Date ? cell.toJSON() : String(cell ?? "");
 }
 
 /** The one sheet that holds a table, or the one that `variable` names. Cells are read as a text table's would be. */
-export async function openWorkbook(
-  bytes: Uint8Array<ArrayBuffer>,
-  files: ReadonlyMap<string, Uint8Array>,
-  reading: Reading,
-): Promise<Table> {
+export async function openWorkbook(files: ReadonlyMap<string, Uint8Array>, reading: Reading): Promise<Table> {
   const { source, remarks, variable } = reading;
   checkExtents(files, source);
-  const workbook = await readWorkbook(bytes.buffer).catch((error) => Promise.reject(damaged(source, error)));
-  const sheets = workbook.map(({ sheet, data }) => ({ name: sheet, rows: data.map((row) => row.map(textOf)) }));
+  const { buffer } = zipSync(withDatesAsText(files), { level: 0 });
+  const workbook = await readWorkbook(buffer as ArrayBuffer).catch((error) => Promise.reject(damaged(source, error)));
+  // A chart has a sheet with no cells.
+  const sheets = workbook.map(({ sheet, data = [] }) => ({ name: sheet, rows: data.map((row) => row.map(textOf)) }));
   const names = sheets.map(({ name }) => name);
   const sizes = sheets.map(({ rows }) => rows.filter((row) => row.some(isValue)).length);
   // A cover sheet has a few numbers too.

@@ -60,7 +60,7 @@ export async function openZip(
   const { source, remarks, variable } = reading;
   const files = unzip(archive, source);
   const names = [...files.keys()];
-  if (files.has("xl/workbook.xml")) return (await import("./xlsx.js")).openWorkbook(archive, files, reading);
+  if (files.has("xl/workbook.xml")) return (await import("./xlsx.js")).openWorkbook(files, reading);
   if (files.has("xl/workbook.bin") || files.has("content.xml")) {
     throw new InputError(
       `${source} is a workbook in a format that is not read (.xlsb or .ods). Save it as .xlsx or CSV.`,

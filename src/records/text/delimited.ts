@@ -18,12 +18,18 @@ import {
 import type { TextLayout } from "./layout.js";
 import type { Lines } from "./lines.js";
 import { MalformedLines } from "./malformed.js";
-import { isMissing, NumberFormat } from "./numbers.js";
+import { isMissing, isNumber, isQuantity, NumberFormat } from "./numbers.js";
 import { scanNumber } from "./scan-number.js";
 
 /** The first cell of a row that a spreadsheet adds below the data. */
 const SUMMARY =
   /^((grand |sub)?totals?|summe?|gesamt|mean|average|avg|median|min(imum)?|max(imum)?|std ?(dev)?|count):?$/i;
+
+/** A last number is judged against this many above it, of which no more than this share may be as short. */
+const ROWS_TO_COMPARE = 20;
+const SELDOM_SHORT = 0.02;
+/** To lose the decimals past these does no harm. */
+const ENOUGH_DECIMALS = 6;
 
 /**
  * The rows of a CSV or whitespace table. A row of plain numbers is read straight from the bytes, allocating nothing;
@@ -31,7 +37,9 @@ const SUMMARY =
  */
 export class DelimitedTable implements Table {
   readonly headings: readonly string[];
+  readonly aliases: readonly string[] | undefined;
   readonly units: readonly string[] | undefined;
+  readonly cellUnits: ReadonlyMap<string, string>;
   readonly preview: Cell[][];
   readonly values: Float64Array;
   readonly wanted: Uint8Array;
@@ -58,8 +66,11 @@ export class DelimitedTable implements Table {
   ) {
     const width = layout.headings.length;
     this.headings = layout.headings;
-    this.units = layout.units;
-    this.format = new NumberFormat(layout.rows, width, String.fromCharCode(layout.separator), reading);
+    this.aliases = layout.aliases;
+    this.format = new NumberFormat(layout.rows, layout.headings, String.fromCharCode(layout.separator), reading);
+    const { units } = this.format;
+    this.units = units.some(Boolean) ? units.map((unit, j) => unit || (layout.units?.[j] ?? "")) : layout.units;
+    this.cellUnits = new Map(units.flatMap((unit, j) => (unit === undefined ? [] : [[layout.headings[j], unit]])));
     this.hasSummaries = !SUMMARY.test(layout.rows[0][0]);
     this.preview = layout.rows
       .filter((row) => !(this.hasSummaries && SUMMARY.test(row[0])))
@@ -76,6 +87,7 @@ export class DelimitedTable implements Table {
     while (this.held || lines.next()) {
       this.held = false;
       if (lines.number < layout.firstLine) continue;
+      if (!lines.isEnded && this.reading.growing) return this.malformed.leave(lines);
       this.scan();
       if ((this.numbers === 0 || Number.isNaN(this.values[0])) && !this.isRow()) continue;
       if (this.emptyLine > 0) this.reportEmptyRow();
@@ -87,6 +99,11 @@ export class DelimitedTable implements Table {
         const cause = `it has ${counted(this.cells, "cell")}, not ${Math.max(layout.fewestCells, Math.min(this.cells, this.headings.length))}`;
         this.malformed.report(lines, cause);
         this.clear();
+      } else if (!lines.isEnded && this.isCutShort()) {
+        this.malformed.report(lines, "it has no line end, and its last number is shorter than those above");
+        this.values[this.cells - 1] = NaN;
+        this.ends[this.cells - 1] = this.starts[this.cells - 1];
+        this.readOtherCells();
       } else if (this.numbers < this.headings.length) this.readOtherCells();
       return true;
     }
@@ -150,6 +167,22 @@ export class DelimitedTable implements Table {
     }
   }
 
+  /** Whether the last cell has fewer digits than that column ever showed, as when a logger is still writing it. */
+  private isCutShort(): boolean {
+    const column = this.cells - 1;
+    const digits = (text: string): number => {
+      const decimals = /[.,](\d*)/.exec(text)?.[1].length;
+      return decimals === undefined ? -1 / text.length : Math.min(decimals, ENOUGH_DECIMALS);
+    };
+    const above = this.layout.rows
+      .slice(0, -1)
+      .map((row) => row[column] ?? "")
+      .filter(isNumber);
+    const own = digits(this.text(column));
+    const asShort = above.filter((text) => digits(text) <= own).length;
+    return isNumber(this.text(column)) && above.length >= ROWS_TO_COMPARE && asShort <= SELDOM_SHORT * above.length;
+  }
+
   private clear(): void {
     this.values.fill(NaN);
     this.cells = 0;
@@ -184,7 +217,7 @@ export class DelimitedTable implements Table {
     }
     if (this.numbers > 0) return true;
     const cells = splitCells(lines.bytes.subarray(lines.start, lines.end), layout.separator);
-    if (cells.some((cell) => isValue(cell) || (cell !== "" && isMissing(cell)))) return true;
+    if (cells.some((cell) => isValue(cell) || isQuantity(cell) || (cell !== "" && isMissing(cell)))) return true;
     if (!this.isHeader(cells)) this.lose("it holds no number");
     return false;
   }

@@ -27,6 +27,8 @@ interface Body {
 interface Header {
   line: SplitLine;
   names: string[];
+  /** The names on `line` alone, where they take two lines. */
+  aliases?: string[];
   units?: string[];
 }
 
@@ -88,6 +90,27 @@ function likeliest(candidates: readonly Header[], body: Body, reading: Reading):
   return chosen;
 }
 
+/** Names under the headings of their groups, as merged cells leave them, if the chosen line alone does not do. */
+function grouped(
+  header: Header,
+  candidates: readonly Header[],
+  { filled }: Body,
+): { names: string[]; lower: Header } | undefined {
+  const at = (offset: number): Header | undefined =>
+    candidates.find(({ line }) => line.number === header.line.number + offset);
+  if (distinctCount(header.names) >= filled) return undefined;
+  for (const [upper, lower] of [
+    [header, at(1)],
+    [at(-1), header],
+  ]) {
+    if (!upper || !lower || looksLikeUnits(lower.names) || distinctCount(upper.names) < 2) continue;
+    const groupOf = (j: number): string => upper.names.slice(0, j + 1).findLast(Boolean) ?? "";
+    const names = lower.names.map((name, j) => (name === "" ? (upper.names[j] ?? "") : `${groupOf(j)} ${name}`.trim()));
+    if (distinctCount(names) >= filled && distinctCount(upper.names) < filled - 1) return { names, lower };
+  }
+  return undefined;
+}
+
 function refuseMisfit(line: SplitLine, body: Body, source: string): never {
   const commas = body.separator === ",".charCodeAt(0) && body.width > line.cells.length;
   throw new InputError(
@@ -128,15 +151,21 @@ export function findHeader(preamble: readonly SplitLine[], body: Body, reading: 
   if (strictText(header.line.bytes) === undefined) {
     remarks.warn("The header is not UTF-8 and is read as windows-1252. If the names look wrong, use --encoding.");
   }
-  const below = candidates.find(({ line }) => line.number > header.line.number);
+  const groups = reading.header ? undefined : grouped(header, candidates, body);
+  const last = (groups?.lower ?? header).line.number;
+  const below = candidates.find(({ line }) => line.number > last);
   const units = below && looksLikeUnits(below.names) ? below.names : undefined;
   const stray = lines.find(
-    (line) => line.number > header.line.number && !(units && line === below?.line) && !COMMENT.test(line.text),
+    (line) => line.number > last && !(units && line === below?.line) && !COMMENT.test(line.text),
   );
   if (stray)
     remarks.warn(`Line ${stray.number}, between the header and the data, is passed over: ${quoted(stray.text)}.`);
   remarks.notes.push(
-    `Line ${header.line.number} names the columns${units ? `, and line ${below?.line.number} gives their units` : ""}.`,
+    `Line ${header.line.number} names the columns${groups ? " with the line beside it" : ""}${units ? `, and line ${below?.line.number} gives their units` : ""}.`,
   );
-  return { ...header, units: units?.map((unit) => unit.replace(/^[[(](.*)[\])]$/, "$1").replace(/^[-–—]+$/, "")) };
+  return {
+    ...header,
+    ...(groups && { names: groups.names, aliases: header.names }),
+    units: units?.map((unit) => unit.replace(/^[[(](.*)[\])]$/, "$1").replace(/^[-–—]+$/, "")),
+  };
 }

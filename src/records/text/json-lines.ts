@@ -97,6 +97,7 @@ export class JsonLinesTable implements Table {
       this.values.fill(NaN);
       this.written.fill(undefined);
       const row = jsonRow(text);
+      if (!row && !this.lines.isEnded && this.reading.growing) return this.malformed.leave(this.lines);
       if (!row || Array.isArray(row) !== this.lists) {
         this.malformed.report(this.lines, `it is not a JSON ${this.lists ? "list" : "object"}`);
       } else if (Array.isArray(row) && row.flat().length !== this.keys.length) {

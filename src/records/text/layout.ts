@@ -7,13 +7,14 @@ import type { Reading } from "../table.js";
 import { COMMENT, extent, isBlank, isValue, splitCells } from "./cells.js";
 import { findHeader, type SplitLine } from "./header.js";
 import type { Line } from "./lines.js";
-import { isMissing } from "./numbers.js";
+import { isMissing, splitQuantity } from "./numbers.js";
 import { findSeparator, mostFrequent, SEPARATORS } from "./separator.js";
 
 export interface TextLayout {
   separator: number;
   /** One per column. */
   headings: string[];
+  aliases?: string[];
   units?: string[];
   /** A row may lack the cells past this many: empty ones at its end, which some programs leave out. */
   fewestCells: number;
@@ -25,6 +26,9 @@ export interface TextLayout {
   rows: string[][];
 }
 
+/** A row of data may count 1, 2, 3, … this far by chance. */
+const LONGEST_COUNT = 4;
+
 function isContent(line: Line): boolean {
   return !isBlank(line.text) && !COMMENT.test(line.text);
 }
@@ -35,12 +39,12 @@ function couldBeNames(cells: readonly string[]): boolean {
   return values.every((cell) => /^\d+$/.test(cell)) && new Set(values).size === values.length;
 }
 
-/** 0,1,2,… or 1,2,3,… above rows that are not whole numbers: the header of a table whose columns have no names. */
+/** 0,1,2,… or 1,2,3,…, for long or above rows that are not whole numbers: the header of a table whose columns have no names. */
 function numbersTheColumns(cells: readonly string[], next: readonly string[]): boolean {
   const labels = cells.slice(cells[0] === "" ? 1 : 0, extent(cells));
   const counts = [0, 1].some((from) => labels.every((label, j) => label === String(from + j)));
   const fractions = next.slice(1, labels.length + 1).every((cell) => /[.,]\d/.test(cell) && isValue(cell));
-  return counts && labels.length > 1 && next.length === cells.length && fractions;
+  return counts && next.length === cells.length && labels.length > (fractions ? 1 : LONGEST_COUNT);
 }
 
 /**
@@ -54,8 +58,10 @@ function firstDataLine(lines: readonly SplitLine[], width: number): SplitLine {
     { length: width },
     (_, j) => 2 * later.filter((row) => isValue(row.cells[j])).length > later.length,
   );
+  // Words in front, where the rows have nothing, label a line of details.
+  const wordless = numeric.with(0, numeric[0] || later.every(({ cells }) => cells[0] === ""));
   const hasWords = ({ cells }: SplitLine): boolean =>
-    cells.some((cell, j) => numeric[j] && !isValue(cell) && !isMissing(cell));
+    cells.some((cell, j) => wordless[j] && !isValue(cell) && !isMissing(cell));
   let first = lines.indexOf(full.find((line) => !hasWords(line)) ?? full[0]);
 
   for (; first > 0; first--) {
@@ -66,7 +72,9 @@ function firstDataLine(lines: readonly SplitLine[], width: number): SplitLine {
       .slice(0, first - 1)
       .some((line) => extent(line.cells) >= extent(cells) && !line.cells.some(isValue));
     const marked = !hasWords(lines[first - 1]) && cells.some((cell, j) => numeric[j] && /\p{L}{2}|#/u.test(cell));
-    const isRow = values > 0 ? words === 0 || ((headed || !couldBeNames(cells)) && values >= words) : marked;
+    // A stamp with a status in place of every reading.
+    const stamped = headed && cells.length === width && numeric[0] && isValue(cells[0]) && cells[0].length > 1;
+    const isRow = values > 0 ? words === 0 || stamped || ((headed || !couldBeNames(cells)) && values >= words) : marked;
     if (!isRow || (cells.length !== width && !headed)) break;
   }
   return lines[first];
@@ -97,7 +105,13 @@ export function findLayout(preview: readonly Line[], reading: Reading): TextLayo
   const separatorName = findSeparator(preview, reading);
   const separator = SEPARATORS[separatorName];
   const lines = preview.map((line) => ({ ...line, cells: splitCells(line.bytes, separator) }));
-  const content = lines.filter((line) => isContent(line) && line.number > (reading.header ?? 0));
+  const written = lines.filter((line) => isContent(line) && line.number > (reading.header ?? 0));
+  // A name may look like a quantity, so units are looked past only if there is nothing else to go by.
+  const bare = (line: SplitLine): SplitLine => ({
+    ...line,
+    cells: line.cells.map((cell) => splitQuantity(cell)?.[0] ?? cell),
+  });
+  const content = written.some(({ cells }) => cells.some(isValue)) ? written : written.map(bare);
   const width = usualWidth(content) ?? refuseWordy(preview, source);
   checkWidth(width, source);
 
@@ -105,7 +119,7 @@ export function findLayout(preview: readonly Line[], reading: Reading): TextLayo
     reading.header === undefined && content.length > 1 && numbersTheColumns(content[0].cells, content[1].cells);
   const first = firstDataLine(content.slice(numbered ? 1 : 0), width);
   const preamble = lines.filter((line) => line.number < first.number);
-  const rows = content
+  const rows = written
     .filter((line) => line.number >= first.number && line.cells.length >= width)
     .map(({ cells }) => cells);
   const filled = Math.max(...rows.filter((cells) => cells.length === width).map(extent));
@@ -126,6 +140,7 @@ export function findLayout(preview: readonly Line[], reading: Reading): TextLayo
   return {
     separator,
     headings: padded(header?.names),
+    aliases: header?.aliases && padded(header.aliases),
     units: header?.units && padded(header.units),
     fewestCells: Math.min(width, Math.max(named, filled)),
     firstLine: first.number,

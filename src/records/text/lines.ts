@@ -89,6 +89,11 @@ export class Lines {
     this.keeping = false;
   }
 
+  /** Whether the current line has its line end, as all but the last must. */
+  get isEnded(): boolean {
+    return this.end < this.filled;
+  }
+
   text(): string {
     return decodeText(this.bytes, this.start, this.end);
   }

@@ -19,6 +19,13 @@ export class MalformedLines {
     this.reading.remarks.warnOften("malformed lines", () => `Line ${describe()} ${effect}`);
   }
 
+  /** Leaves a last line that has no line end for the next run. */
+  leave(lines: Lines): false {
+    const said = `Line ${lines.number} has no line end yet, so it is left for the next run: ${quoted(lines.text())}.`;
+    this.reading.remarks.warn(said);
+    return false;
+  }
+
   /** Call at the end of the file, with its number of lines. */
   finish(lines: number): false {
     if (this.reading.live || this.count <= Math.max(TOLERATED.count, TOLERATED.share * lines)) return false;

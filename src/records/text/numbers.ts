@@ -2,8 +2,11 @@
 import { InputError } from "../../core/errors.js";
 import { quoted } from "../remarks.js";
 import type { Cell, Reading } from "../table.js";
+import { columnUnit, unitFactor } from "./units.js";
 
 type Mark = "." | ",";
+
+const MARKS = { point: ".", comma: ",", none: undefined } as const;
 
 /** What spreadsheets, historians, C libraries and Fortran write where there is no reading. */
 const MISSING = new RegExp(
@@ -21,6 +24,9 @@ const FORMS = {
   ",": /^[-+]?(\d+,?\d*|,\d+|[1-9]\d{0,2}([. '’]\d{3})+(,\d*)?)(e[-+]?\d+)?$/,
 };
 const LONGEST_NUMBER = 400;
+/** A unit follows a space, a fraction or a sign such as %, so that the name "1A" has none. */
+const QUANTITY = /^(.*[.,]\d+(?=\D)|.*\d(?=[\s%‰°]))\s?([%‰°\p{L}][%°\p{L}/·^²³23]{0,9})$/u;
+const LONGEST_QUANTITY = 60;
 
 export function isMissing(text: string): boolean {
   return MISSING.test(text);
@@ -30,6 +36,7 @@ export function isMissing(text: string): boolean {
 function regular(text: string): string {
   if (/^-?[\d.,]+(e[-+]?\d+)?$/.test(text)) return text;
   return text
+    .replace(/^'/, "")
     .replace(/[０-９．，＋－\u00a0\u2009\u202f]/g, (wide) => wide.normalize("NFKC"))
     .replace(/[−–]/g, "-")
     .toLowerCase()
@@ -50,6 +57,16 @@ function readings(text: string): Record<Mark, number> {
 export function isNumber(text: string): boolean {
   const value = readings(text);
   return !Number.isNaN(value["."]) || !Number.isNaN(value[","]);
+}
+
+/** A cell such as "56.9 cm" as its number and its unit. */
+export function splitQuantity(text: string): [number: string, unit: string] | undefined {
+  const [, number, unit] = (text.length < LONGEST_QUANTITY && QUANTITY.exec(text)) || [];
+  return unit && isNumber(number) ? [number, unit] : undefined;
+}
+
+export function isQuantity(text: string): boolean {
+  return splitQuantity(text) !== undefined;
 }
 
 /** A number with a decimal point, or NaN. */
@@ -75,20 +92,32 @@ function commonMark(marks: readonly (Mark | undefined)[]): Mark | undefined {
 export class NumberFormat {
   /** Each column's mark as a byte; 0 until something has shown it. */
   readonly marks: Uint8Array;
+  /** The unit in each column's cells, where they have one. */
+  readonly units: (string | undefined)[];
   private readonly forced: Mark | undefined;
   private readonly doubted = new Set<number>();
+  private readonly scaled = new Set<number>();
 
   constructor(
-    preview: readonly (readonly string[])[],
-    width: number,
+    written: readonly (readonly string[])[],
+    headings: readonly string[],
     separator: string,
     private readonly reading: Reading,
   ) {
-    this.forced = reading.decimal && (reading.decimal === "comma" ? "," : ".");
-    const shown = Array.from({ length: width }, (_, j) =>
-      commonMark(preview.map((row) => onlyMark(readings(row[j] ?? "")))),
+    this.forced = MARKS[reading.decimal ?? "none"];
+    const known = new Map(reading.defaults?.units);
+    const split = written.map((row) =>
+      row.map((text) => splitQuantity(text) ?? [text, isNumber(text) ? "" : undefined]),
     );
-    const usual = commonMark(shown);
+    const preview = split.map((row) => row.map(([number = ""]) => number));
+    this.units = headings.map((heading, j) =>
+      columnUnit(
+        split.map((row) => row[j]?.[1]),
+        known.get(heading),
+      ),
+    );
+    const shown = headings.map((_, j) => commonMark(preview.map((row) => onlyMark(readings(row[j] ?? "")))));
+    const usual = commonMark(shown) ?? MARKS[reading.defaults?.decimal ?? "none"];
     this.marks = Uint8Array.from(shown, (mark) => (this.forced ?? mark ?? usual)?.charCodeAt(0) ?? 0);
     if (this.marks.includes(",".charCodeAt(0))) reading.remarks.notes.push("Numbers have a decimal comma.");
 
@@ -102,6 +131,24 @@ export class NumberFormat {
   }
 
   read(text: string, column: number): Cell {
+    const cell = this.readNumber(text, column);
+    const quantity = typeof cell === "string" ? splitQuantity(text) : undefined;
+    const factor = quantity && unitFactor(quantity[1], this.units[column] ?? "");
+    if (!quantity || !factor) return cell;
+    if (factor !== 1) this.noteScale(text, column, factor);
+    const number = Number(this.readNumber(quantity[0], column));
+    return factor === 1 ? number : Number((number * factor).toPrecision(15));
+  }
+
+  private noteScale(text: string, column: number, factor: number): void {
+    if (this.scaled.has(column)) return;
+    this.scaled.add(column);
+    const unit = this.units[column] ? `in ${this.units[column]}` : "plain";
+    const said = `${quoted(text)} in column ${column + 1} is multiplied by ${factor}, as that column's numbers are ${unit}.`;
+    this.reading.remarks.warnOften("columns with scaled numbers", () => said);
+  }
+
+  private readNumber(text: string, column: number): Cell {
     const value = readings(text);
     const only = onlyMark(value);
     if (only) this.marks[column] ||= only.charCodeAt(0);

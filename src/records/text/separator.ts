@@ -1,6 +1,7 @@
 import type { Reading } from "../table.js";
 import { COMMENT, extent, isBlank, isValue, SPACE, splitCells, TAB } from "./cells.js";
 import type { Line } from "./lines.js";
+import { isQuantity } from "./numbers.js";
 
 /** In order of preference, where the evidence is equal. */
 export const SEPARATORS = { tab: TAB, semicolon: 59, bar: 124, comma: 44, space: SPACE } as const;
@@ -9,10 +10,10 @@ type SeparatorName = keyof typeof SEPARATORS;
 /** Lines at each end of the preview that are tried with every separator. */
 const TRIED_LINES = 16;
 
-/** The most frequent of some numbers; the later one in a tie. */
-export function mostFrequent(values: readonly number[]): number | undefined {
-  const counts = new Map<number | undefined, number>();
-  let best: number | undefined;
+/** The most frequent of some values; the later one in a tie. */
+export function mostFrequent<T>(values: readonly T[]): T | undefined {
+  const counts = new Map<T | undefined, number>();
+  let best: T | undefined;
   for (const value of values) {
     counts.set(value, (counts.get(value) ?? 0) + 1);
     if ((counts.get(value) ?? 0) >= (counts.get(best) ?? 0)) best = value;
@@ -27,13 +28,21 @@ export function mostFrequent(values: readonly number[]): number | undefined {
  */
 function merit(lines: readonly Line[], separator: number): number {
   const rows = lines.map((line) => splitCells(line.bytes, separator));
-  const digits = rows.map((row) => row.filter(isValue).join("").replace(/\D/g, "").length);
+  const digits = rows.map(
+    (row) =>
+      row
+        .filter((cell) => isValue(cell) || isQuantity(cell))
+        .join("")
+        .replace(/\D/g, "").length,
+  );
   const data = rows.filter((_, i) => digits[i] > 0);
   const width = mostFrequent(data.map((row) => row.length)) ?? 0;
   const headed = rows.some(
     (row, i) => digits[i] === 0 && (row.length === width || extent(row) === extent(data.at(-1) ?? [])),
   );
-  return 4 * digits.reduce((sum, count) => sum + count, 0) + (headed ? 2 : 0) + (width > 1 ? 1 : 0);
+  // Spaces cut a stamp of unknown form into numbers, so they yield to a separator that the header shares.
+  const weight = headed && width > 2 && separator !== SPACE ? 16 : 4;
+  return weight * digits.reduce((sum, count) => sum + count, 0) + (headed ? 2 : 0) + (width > 1 ? 1 : 0);
 }
 
 export function findSeparator(preview: readonly Line[], reading: Reading): SeparatorName {

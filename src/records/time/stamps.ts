@@ -1,4 +1,5 @@
 /** Dates and times of day, as text. A stamp with no zone is read as UTC, so that no result depends on the machine. */
+import { stepsOf } from "./pace.js";
 
 export const DAY = 86_400;
 
@@ -21,12 +22,36 @@ const MONTHS = [
 const CLOCK =
   /(?:^|[\sT_,-])(\d{1,4}):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?\s*([ap]\.?m\.?)?\s*(?:Z|(?:UTC|GMT)?\s*([-+])(\d\d):?(\d\d)?|[A-Z]{2,5})?$/i;
 const AROUND_SECONDS = /^([^:]{1,40}:\d\d:)(\d\d(?:\.\d+)?)([^\d.,:].*|)$/;
-const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)[T_ -]?(\d\d)(\d\d)(\d\d(?:\.\d+)?)Z?$/;
+const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T_ -]?([01]\d|2[0-4])(?:(\d\d)(\d\d(?:\.\d+)?)?)?)?Z?$/;
+/** What a spreadsheet leaves of a stamp that has fractions of a second. */
+const MINUTES = /^(\d\d?):([0-5]\d)[.,](\d+)$/;
 const YEAR_FIRST = /^(\d{4})[-/.年] ?(\d\d?|\p{L}{3,9})[-/.月] ?(\d\d?)[日.]?$/u;
 const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)$/;
 const DAY_MONTH = /^(\d\d?)[-/. ]*(\p{L}{3,9})[-/., ]*(\d{4}|\d\d)$/u;
 const MONTH_DAY = /^(\p{L}{3,9})[-/. ]+(\d\d?)[-/, ]+(\d{4})$/u;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i;
+
+/** Other ways to write a stamp, and how each becomes one of the above. */
+const REWRITES = [
+  [/^('|L?DT#|TOD#)/, ""],
+  // The name of a zone, behind its offset.
+  [/ ?[[(][^:]*[\])]$|(?<= [-+]\d{4}) \S+( m=\S+)?$/, ""],
+  // The year behind the time of day, as C writes it.
+  [/ +(\d\d:\d\d:\S+(?: \S+)?) (\d{4})$/, " $2 $1"],
+  [/ (@|at|-) /, " "],
+  [/(?:上午|午前|오전) ?([\d:.]+)$/, "$1 am"],
+  [/(?:下午|午後|오후) ?([\d:.]+)$/, "$1 pm"],
+  // Behind a date: a time of day without colons, or an hour alone.
+  [/(?<=\d[ T_])(\d\d?)([.-])(\d\d)\2(\d\d([.,]\d+)?)$/, "$1:$3:$4"],
+  [/^\d+([-/.])\d\d?\1\d+[ T]\d\d$/, "$&:00"],
+  [/^(19|20)\d\d-\d\d$/, "$&-01"],
+] as const;
+/** More dates than this cannot all be the first days of one month. */
+const MONTHS_IN_YEAR = 12;
+
+function rewritten(text: string): string {
+  return text.length > 100 ? text : REWRITES.reduce((stamp, [form, usual]) => stamp.replace(form, usual), text);
+}
 
 /** Seconds since 1970 at the start of a day, or NaN if there is no such day. */
 function midnight(year: string, month: string, day: string): number {
@@ -53,9 +78,11 @@ function readDate(written: string): [dayFirst: number, monthFirst: number] {
 function splitStamp(text: string): { date: string; seconds: number } {
   const clock = text.length < 60 ? CLOCK.exec(text) : null;
   if (!clock) {
+    const minutes = MINUTES.exec(text);
+    if (minutes) return { date: "", seconds: 60 * Number(minutes[1]) + Number(`${minutes[2]}.${minutes[3]}`) };
     const compact = COMPACT.exec(text);
     if (!compact) return { date: text, seconds: text === "" ? NaN : 0 };
-    const [, year, month, day, hour, minute, second] = compact;
+    const [, year, month, day, hour = "0", minute = "00", second = "00"] = compact;
     return splitStamp(`${year}-${month}-${day} ${hour}:${minute}:${second}`);
   }
   const [, hour, minute, second = "0", fraction = "0", half, zoneSign, zoneHour, zoneMinute = "0"] = clock;
@@ -71,13 +98,17 @@ function splitStamp(text: string): { date: string; seconds: number } {
 
 /** A time of day, or an elapsed time, with no date. */
 export function isClock(text: string): boolean {
-  const { date, seconds } = splitStamp(text);
+  const { date, seconds } = splitStamp(rewritten(text));
   return date === "" && !Number.isNaN(seconds);
 }
 
-export function isStamp(text: string): boolean {
+function isUsualStamp(text: string): boolean {
   const { date, seconds } = splitStamp(text);
   return !Number.isNaN(seconds) && (date === "" || readDate(date).some((start) => !Number.isNaN(start)));
+}
+
+export function isStamp(text: string): boolean {
+  return isUsualStamp(text) || isUsualStamp(rewritten(text));
 }
 
 /** The same time with its day and month exchanged. */
@@ -106,22 +137,31 @@ export class StampReader {
   private constructor(
     private order: number,
     private settled: boolean,
+    private readonly standard?: (text: string) => string,
   ) {}
 
-  static for(examples: readonly string[]): StampReader {
-    const dates = [...new Set(examples.map((text) => splitStamp(text).date))];
-    const failures = [0, 1].map((order) => dates.filter((date) => Number.isNaN(readDate(date)[order])).length);
-    if (failures[0] !== failures[1]) return new StampReader(failures[0] < failures[1] ? 0 : 1, true);
-    return new StampReader(dates.some((date) => date.includes("/")) ? 1 : 0, false);
+  /** `standard` rewrites each stamp first. */
+  static for(examples: readonly string[], standard?: (text: string) => string): StampReader {
+    const rewrite = standard ?? (examples.some((text) => !isUsualStamp(text) && isStamp(text)) ? rewritten : undefined);
+    const dates = [...new Set(examples.map((text) => splitStamp(rewrite?.(text) ?? text).date))];
+    const starts = [0, 1].map((order) => dates.map((date) => readDate(date)[order]));
+    const failures = starts.map((times) => times.filter(Number.isNaN).length);
+    if (failures[0] !== failures[1]) return new StampReader(failures[0] < failures[1] ? 0 : 1, true, rewrite);
+    // Monthly dates, read the wrong way round, are twelve days and then a leap of a year.
+    const leaps = starts.map((times) => Math.max(...stepsOf(times).map(Math.abs)));
+    if (dates.length > MONTHS_IN_YEAR && leaps[0] !== leaps[1])
+      return new StampReader(leaps[0] < leaps[1] ? 0 : 1, true, rewrite);
+    return new StampReader(dates.some((date) => date.includes("/")) ? 1 : 0, false, rewrite);
   }
 
   /** A reader that starts again from what this one has learnt. */
   again(): StampReader {
-    return new StampReader(this.order, true);
+    return new StampReader(this.order, true, this.standard);
   }
 
   /** Seconds since 1970, or since the first midnight; NaN if the text is not a stamp. Does not move `previous` on. */
-  read(text: string): number {
+  read(written: string): number {
+    const text = this.standard ? this.standard(written) : written;
     const { minute } = this;
     if (minute && text.length === minute.length && text.startsWith(minute.before) && text.endsWith(minute.after)) {
       const second = Number(text.slice(minute.before.length, text.length - minute.after.length));
@@ -138,8 +178,8 @@ export class StampReader {
   private readInFull(text: string): number {
     const { date, seconds } = splitStamp(text);
     if (date === "") {
-      const behind = this.previous - seconds;
-      return behind > DAY / 2 ? seconds + DAY * Math.round(behind / DAY) : seconds;
+      const [behind, period] = [this.previous - seconds, MINUTES.test(text) ? 3600 : DAY];
+      return behind > period / 2 ? seconds + period * Math.round(behind / period) : seconds;
     }
     if (date !== this.date) {
       this.date = date;

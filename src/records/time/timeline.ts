@@ -1,6 +1,8 @@
 import { brief } from "../../core/text.js";
+import { quantile } from "../../stats/summary.js";
 import type { Remarks } from "../remarks.js";
 import { usualStep } from "./pace.js";
+import { durationText } from "./units.js";
 
 /** A step longer than this many usual ones is a gap: more than jitter gives, and less than one lost sample. */
 const GAP = 1.75;
@@ -10,6 +12,8 @@ const RATE_TOLERANCE = 0.1;
 const BLOCK = 128;
 /** Steps that are enough for a first measurement; this many gaps in a row are a new rate. */
 const FEW = 8;
+/** A log in which more than this share of the steps are gaps is not evenly sampled. */
+const UNEVEN = 0.05;
 
 export function ratesDiffer(step: number, other: number): boolean {
   return Math.abs(Math.log(step / other)) > Math.log(1 + RATE_TOLERANCE);
@@ -21,6 +25,8 @@ export class Timeline {
   step: number;
   /** Steps of twice the usual length that were put down to stamps in whole seconds. */
   rounded = 0;
+  /** Stamps that were the same as the one before. */
+  repeats = 0;
   /** Told of the usual step when it is first measured and whenever it changes. */
   onStep?: (step: number) => void;
 
@@ -30,6 +36,11 @@ export class Timeline {
   /** Rows since time last advanced, whose stamps were repeated or missing. */
   private stalled = 0;
   private gapsInARow = 0;
+  private gaps = 0;
+  private steps = 0;
+  private uneven = false;
+  /** Among the shorter of the first steps. */
+  private readonly shortStep: number;
   private wholeSeconds: boolean;
   /** The tick of a clock that is slower than the sampling. */
   private readonly tick: number;
@@ -44,6 +55,7 @@ export class Timeline {
     this.measured = forward.length >= (forward.length < steps.length / 2 ? 2 : FEW / 2);
     this.step = this.measured ? usualStep(steps) : counter ? 1 : NaN;
     this.tick = this.measured && forward.length < 0.8 * steps.length ? usualStep(forward) : 0;
+    this.shortStep = quantile(forward, 0.25);
     this.wholeSeconds = !counter && steps.every(Number.isInteger);
   }
 
@@ -54,10 +66,22 @@ export class Timeline {
     else this.step = step;
   }
 
+  /** The flag that would put these rows on an even grid. */
+  get resampleFlag(): string {
+    const step = this.shortStep || this.step;
+    return `--resample ${step > 0 ? durationText(step) : "STEP"}`;
+  }
+
+  /** Whether this step leads to the next sample. */
+  continues(step: number): boolean {
+    return step > 0 && step <= GAP * Math.max(this.step, this.tick);
+  }
+
   /** Takes the step that leads to `row`; NaN if a stamp is missing. Returns whether the row starts afresh. */
   breaksAt(row: number, step: number): boolean {
     if (!(step > 0)) return this.stall(row, step);
     this.wholeSeconds &&= Number.isInteger(step);
+    this.steps++;
     const rows = this.stalled + 1;
     const long = step > GAP * Math.max(this.step * rows, this.tick);
     // Stamps in whole seconds can be a second further apart than the samples were.
@@ -86,6 +110,7 @@ export class Timeline {
     }
     this.stalled++;
     if (step === 0) {
+      this.repeats++;
       this.remarks.warnOften(
         "repeated time stamps",
         () => `Row ${row} repeats the time stamp before it; it is still taken as the next sample.`,
@@ -100,6 +125,11 @@ export class Timeline {
     const text = (): string =>
       `There is a gap of ${this.span(step)} before row ${row}, where the usual step is ${this.span(this.step)}; the window restarts there.`;
     this.remarks.warnOften("gaps in time", text);
+    if (++this.gaps <= Math.max(FEW, UNEVEN * this.steps) || this.uneven || this.counter) return;
+    this.uneven = true;
+    this.remarks.warn(
+      `The rows are unevenly spaced, as in a log that stores only changes. Put them on a grid with ${this.resampleFlag}.`,
+    );
   }
 
   private remember(row: number, step: number): void {
@@ -120,7 +150,8 @@ export class Timeline {
     if (Number.isNaN(step) || (same && this.measured)) return;
     if (this.measured) {
       const text = (): string =>
-        `The rate changes before row ${row}: the usual step was ${this.span(before)} and is now ${this.span(step)}.`;
+        `The rate changes before row ${row}: the usual step was ${this.span(before)} and is now ${this.span(step)}.` +
+        (this.counter ? "" : " --resample gives one rate.");
       this.remarks.warnOften("changes of rate", text);
     }
     if (this.measured || !same) this.onStep?.(step);

@@ -1,6 +1,7 @@
 import type uPlot from "uplot";
 import type { Timeline } from "../chart.js";
 import { stretchText } from "../time.js";
+import { rowFinder } from "./rows.js";
 
 /** The narrowest view, as a share of the record. */
 const NARROWEST = 1e-6;
@@ -12,6 +13,7 @@ export class Zoom {
   view: [number, number];
   private readonly whole: [number, number];
   private readonly charts: uPlot[] = [];
+  private readonly rowsIn: ReturnType<typeof rowFinder> | undefined;
 
   constructor(
     private readonly timeline: Timeline,
@@ -20,6 +22,7 @@ export class Zoom {
     const [from, to] = timeline.extent;
     this.whole = to > from ? [from, to] : [from - 1, to + 1];
     this.view = this.whole;
+    this.rowsIn = timeline.rows && rowFinder(timeline.grids.signals, timeline.rows);
     this.show(...this.whole);
     document.addEventListener("click", ({ target }) => {
       const button = target instanceof Element && target.closest("button");
@@ -42,6 +45,9 @@ export class Zoom {
     const { kind } = this.timeline;
     const [first, last] = this.view.map((place) => (width > 60 ? Math.round(place) : place));
     this.controls.querySelector("output")?.replaceChildren(stretchText(kind, first, last));
+    const rows = this.rowsIn?.(...this.view);
+    for (const code of this.controls.querySelectorAll("code"))
+      code.textContent = rows ? `${code.dataset.flag} ${rows}` : "no rows";
   }
 
   private press({ zoom, from, to }: DOMStringMap): void {

@@ -20,7 +20,7 @@ function gridOf(envelope: Envelope, { setting }: Findings): Grid {
   return { first: pack(places("low"), 64), last: pack(places("high"), 64) };
 }
 
-function spanOf(envelope: Envelope, lane: number, factor = 1): Span {
+export function spanOf(envelope: Envelope, lane: number, factor = 1): Span {
   const { low, high } = envelope.lane(lane);
   const [least, most] = [low, high].map((values) => values.map((value) => factor * value));
   return { low: pack(least), high: envelope.stride > 1 ? pack(most) : undefined };
@@ -44,13 +44,18 @@ export function timelineControls(findings: Findings): Html {
     shares: { alarm: share("alarm"), outOfRange: share("outOfRange"), badData: share("badData") },
     faults: findings.clear.map(({ from, to }) => [setting.place(from), setting.place(to)]),
   };
+  return zoomControls(timeline);
+}
+
+/** `more` stays in view with the buttons. */
+export function zoomControls(timeline: Timeline, more?: Html): Html {
   return html`<nav class="zoom" aria-label="Zoom"><output></output><span>Drag across any chart to zoom them all</span>
     <button data-zoom="earlier" aria-label="Earlier">←</button><button data-zoom="later" aria-label="Later">→</button>
     <button data-zoom="out" aria-label="Zoom out">−</button><button data-zoom="in" aria-label="Zoom in">+</button>
-    <button data-zoom="all">All</button></nav>${dataElement("timeline", timeline)}`;
+    <button data-zoom="all">All</button>${more}</nav>${dataElement("timeline", timeline)}`;
 }
 
-function thinning({ stride }: Envelope, what: string): string {
+export function thinning({ stride }: Envelope, what: string): string {
   return stride > 1 ? ` Each step spans the least and greatest of ${grouped(stride)} ${what}s.` : "";
 }
 

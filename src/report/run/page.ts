@@ -39,9 +39,8 @@ function tilesOf({ trace, setting, chance, clear }: Findings): Tile[] {
 }
 
 function doubtSection({ trace, setting }: Findings): Content {
-  const unjudged = trace.samples - trace.count("rows") * trace.stepper.block;
   const doubts = [
-    unjudged > 0 && `The last block is unfinished, so its ${tally(unjudged, "sample")} had no decision.`,
+    trace.undecided.describe(trace.samples),
     trace.count("outOfRange") > 0 &&
       "Outside the range of the healthy data, a fault and a new operating point can look alike, and estimates are less sure. " +
         "If the plant was healthy there, add that stretch with faultcone design --add-to.",

@@ -1,12 +1,13 @@
 import type { Stepper } from "../../monitor/stepper.js";
-import type { SignalRecord } from "../../records/record.js";
+import { rowNumber, type SignalRecord } from "../../records/record.js";
 import type { Flag } from "../chart.js";
 import { Envelope, type Moment } from "./envelope.js";
 import { EpisodeLog } from "./episode-log.js";
+import { Undecided } from "./undecided.js";
 
-const MOST_BUCKETS = 16_384;
+export const MOST_BUCKETS = 16_384;
 /** Numbers that the signals and estimates may put in a page between them: about 2 MB of it. */
-const MOST_VALUES = 400_000;
+export const MOST_VALUES = 400_000;
 
 /** An estimate's band reaches this many standard deviations each way: 95%. */
 export const BAND = 1.96;
@@ -40,6 +41,7 @@ export class RunTrace {
   readonly estimates: Envelope;
   readonly faults: EstimateTally[];
   readonly log: EpisodeLog;
+  readonly undecided: Undecided;
 
   private readonly totals = new Float64Array(Object.keys(LANES).length);
   private readonly bands: Float64Array;
@@ -56,6 +58,7 @@ export class RunTrace {
     this.bands = new Float64Array(3 * faults.length);
     this.faults = faults.map((name) => ({ name, estimate: NaN, sd: NaN, known: 0, standingOut: 0 }));
     this.log = new EpisodeLog(stepper);
+    this.undecided = new Undecided(stepper);
   }
 
   /** Rows of results so far, or those of them with a flag. */
@@ -84,6 +87,7 @@ export class RunTrace {
     const { stepper, totals } = this;
     totals[LANES.statistic] = stepper.statistic;
     totals[LANES.rows]++;
+    this.undecided.observe();
     if (stepper.alarm === 1) totals[LANES.alarm]++;
     if (stepper.outOfRange === 1) totals[LANES.outOfRange]++;
     totals[LANES.badData] += stepper.badData;
@@ -94,14 +98,15 @@ export class RunTrace {
   }
 
   /** Steps through a record that holds the stepper's channels, in order. One that follows another is numbered on. */
-  replay({ columns, rows, breaks, firstRow, time }: SignalRecord): void {
-    const start = this.samples === 0 ? firstRow : this.last.sample + 1;
+  replay(record: SignalRecord): void {
+    const { columns, rows, breaks, firstRow, time } = record;
+    const offset = this.samples === 0 ? 0 : this.last.sample + 1 - firstRow;
     const gaps = new Set(this.samples === 0 ? breaks : [0, ...breaks]);
     const values = new Float64Array(columns.length);
     for (let row = 0; row < rows; row++) {
       if (gaps.has(row)) this.stepper.interrupt();
       for (let i = 0; i < values.length; i++) values[i] = columns[i][row];
-      this.sample(start + row, time ? time.values[row] : NaN, values);
+      this.sample(offset + rowNumber(record, row), time ? time.values[row] : NaN, values);
       if (this.stepper.step(values)) this.row();
     }
   }

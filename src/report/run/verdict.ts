@@ -8,6 +8,7 @@ import { ABOUT } from "./chance.js";
 import { MOST_LISTED } from "./episode-log.js";
 import type { Findings } from "./findings.js";
 import { type EstimateTally, STANDS_OUT } from "./trace.js";
+import { isMostlyUndecided } from "./undecided.js";
 
 /** A flag on at least this share of the rows is part of the verdict; on this share, it spoils a clean one. */
 const [WORTH_SAYING, SPOILING] = [0.01, 0.05];
@@ -45,8 +46,8 @@ function faultVerdict(findings: Findings): Verdict {
 function alarmVerdict(findings: Findings): Verdict {
   const { trace, chance, clear, episodes, setting } = findings;
   const { decisions, alarms, above, episodes: count } = trace.log;
+  const { block } = trace.stepper;
   if (decisions === 0) {
-    const { block } = trace.stepper;
     const needed = block > 1 ? `a block of ${tally(block, "good sample")}` : "a full window of good samples";
     return { tone: "caution", label: "No verdict", sentence: `Nothing could be decided, since that takes ${needed}` };
   }
@@ -63,6 +64,10 @@ function alarmVerdict(findings: Findings): Verdict {
     const since = setting.when(open.from);
     const sentence = `No fault is established, but the record ends in an alarm, from ${since} on, that is too short yet to tell from a false one`;
     return { tone: "caution", label: "Ends in alarm", sentence };
+  }
+  if (isMostlyUndecided(decisions, trace.samples, block)) {
+    const sentence = `No fault is established, but only ${shareText(decisions * block, trace.samples)} of the record got a decision`;
+    return { tone: "caution", label: "No verdict", sentence };
   }
   const short = above > ABOUT * chance.rate * decisions ? ", on a record this short," : "";
   const evidence =
