@@ -18,7 +18,7 @@ const SURFACE = {
     minimize norm1 norm2 normFrobenius normInf normSpectral parameter psd quadratic readSdpa sum sumSquares
     symmetricVariable trace variable writeSdpa`,
   "node/index.ts": `
-    readMonitor readPlant readRecord writeFileAtomic writeMonitor`,
+    readMonitor readPlant readRecord readRecords writeFileAtomic writeMonitor`,
 };
 
 /** Every name that an entry exports, types included, with the file that it comes from. */

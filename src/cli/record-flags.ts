@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { flagOf } from "../core/text.js";
 import type { ReadOptions, StoredReading } from "../records/options.js";
+import { typed } from "../records/remarks.js";
 import { addGroup, number } from "./flags.js";
 
 /** A flag that may be repeated gathers its values into one list. */
@@ -42,8 +43,6 @@ export function addRecordFlags(command: Command): Command {
 
 /** Reading options as they would be typed. */
 export function flagsText(options: StoredReading): string {
-  const typed = (value: unknown): string =>
-    /^[\w.,+-]+$/.test(String(value)) ? String(value) : JSON.stringify(String(value));
   return Object.entries(options)
     .flatMap(([option, value]) =>
       option === "units" ? [] : `${flagOf(option)}${value === true ? "" : ` ${typed(value)}`}`,

@@ -1,6 +1,7 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fixturePath } from "../records/support.js";
-import { faultcone } from "../support/cli.js";
+import { faultcone, scratch } from "../support/cli.js";
 import { referencePath } from "../support/data.js";
 import { folderWith, tankMonitor } from "./run-support.js";
 
@@ -25,6 +26,14 @@ test("a record, for a person", async () => {
   for (const fact of ["semicolons", "decimal comma", "Line 2 names the columns", "0.5 Hz", "Druck [bar]"])
     expect(stdout).toContain(fact);
   expect(stderr).toContain('"Status") holds text');
+});
+
+test("a record is drawn, with its names as text", async () => {
+  const path = scratch();
+  await faultcone(["inspect", "-", "--report", path("log.html")], { input: input.replace("Druck", "<u>") });
+  const page = readFileSync(path("log.html"), "utf8");
+  expect(page).toMatch(/3 rows of 1 channel.*data-flag="--skip".*Chart: &lt;u&gt;/s);
+  expect(page).not.toContain("<u>");
 });
 
 test("a plant, in JSON or a MAT-file", async () => {

@@ -1,7 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { parseRecord } from "faultcone";
 import { unzipSync, zipSync } from "fflate";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { pickChannels } from "../../src/records/select.js";
 import { expectClose } from "../support/close.js";
 import { columnsOf, fixture, refusal, uffDataset } from "./support.js";
 
@@ -26,6 +27,14 @@ test.each([
   ["several.mat", { variable: "runs.first" }, UNNAMED, undefined],
   ["table-7.3.mat", {}, UNNAMED, 50],
   ["sheets.xlsx", { variable: "monday" }, NAMED, 1],
+  ["snappy.parquet", {}, NAMED, 4000],
+  ["zstd.parquet", {}, NAMED, undefined],
+  ["frame.h5", {}, NAMED, 2],
+  ["tables.h5", { variable: "log.a,log.b,log.c" }, NAMED, undefined],
+  ["temperature.mat", {}, NAMED, 0.1],
+  ["tags.npz", {}, ["FIC101.OP", "LT101.PV", "Flow 0.5"], undefined],
+  ["merged-1904.xlsx", {}, ["Tank 1 level", "Tank 1 flow", "Tank 2 level"], 1000],
+  ["merged-iso.xlsx", {}, ["Tank 1 level", "Tank 1 flow", "Tank 2 level"], 1000],
 ])("%s with %o is the table that was saved, gzipped too", async (name, options, names, sampleRate) => {
   for (const bytes of [fixture(name), gzipSync(fixture(name))]) {
     const record = await parseRecord(bytes, options);
@@ -37,6 +46,59 @@ test.each([
 test("narrow number types are widened", async () => {
   expectClose((await parseRecord(fixture("half.npy"))).columns, COLUMNS, 2 ** -11);
   expect(columnsOf(await parseRecord(fixture("integers.npy")))).toEqual([COLUMNS[1]]);
+});
+
+test("WAV samples come at their rate, with a full scale of 1", async () => {
+  const [float, whole] = [await parseRecord(fixture("float.wav")), await parseRecord(fixture("pcm24.wav"))];
+  expect([float.sampleRate, whole.sampleRate]).toEqual([8000, 48000]);
+  expectClose(float.columns, COLUMNS, 1e-7);
+  expectClose(
+    whole.columns,
+    COLUMNS.map((column) => column.map((x) => x / 4)),
+    2 ** -23,
+  );
+});
+
+test("HDF5's scale, offset, fill value and unit of time are applied", async () => {
+  const { columns, time, sampleRate, units } = await parseRecord(fixture("packed.h5"));
+  expectClose(
+    columns.map((column) => column.slice(3)),
+    COLUMNS.map((column) => column.slice(3)),
+    0.0005,
+  );
+  expect([columns[0][2], time.values[0], sampleRate, units[0]]).toEqual([NaN, Date.UTC(2024, 2) / 1000, 1 / 600, "K"]);
+});
+
+test.each(["snappy.parquet", "tables.h5", "merged-1904.xlsx"])("the booleans of %s are 0 and 1", async (name) => {
+  const record = pickChannels(await parseRecord(fixture(name)), [name.endsWith("xlsx") ? "Tank 2 on" : "on"]);
+  expect(columnsOf(record)).toEqual([COLUMNS[0].map((_, i) => Number(i % 3 === 0))]);
+});
+
+test.each([
+  ["tags.npz", ["OP", "PV", "5"]],
+  ["merged-1904.xlsx", ["Tank 1", "c3", "Tank 2"]],
+])("the short names that a monitor may know from %s still match", async (name, names) => {
+  expectClose(pickChannels(await parseRecord(fixture(name)), names).columns, COLUMNS, 1e-15);
+});
+
+/** A workbook with one of its parts edited. */
+function edited(name, part, from, to) {
+  const files = unzipSync(fixture(name));
+  return zipSync({ ...files, [part]: Buffer.from(Buffer.from(files[part]).toString().replace(from, to)) });
+}
+
+test("a workbook's dates are the same in every system of dates and every zone", async () => {
+  vi.stubEnv("TZ", "Asia/Tokyo");
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const spelled = edited("merged-1904.xlsx", "xl/workbook.xml", 'date1904="1"', 'date1904="true"');
+  for (const bytes of [fixture("merged-1904.xlsx"), fixture("merged-iso.xlsx"), spelled]) {
+    expect((await parseRecord(bytes)).time.values[7]).toBe(Date.UTC(2024, 0, 31, 23, 59, 55, 7) / 1000);
+  }
+});
+
+test("a workbook whose cells have no addresses is refused for that", async () => {
+  const bytes = edited("table.xlsx", "xl/worksheets/sheet2.xml", / r="\w+"/g, "");
+  expect(await refusal(parseRecord(bytes))).toContain("without their addresses");
 });
 
 test("a workbook's title, units, dates and errors are understood", async () => {
@@ -56,6 +118,8 @@ test.each([
   ["level4.mat", {}, "MAT from level 5"],
   ["several.mat", {}, '"runs.first" is 12×3, "runs.second" is 5×3. Choose one with --variable'],
   ["several.mat", { variable: "runs.frist" }, 'Did you mean "runs.first"'],
+  ["tables.h5", { variable: "squeezed" }, "compressed with lzf"],
+  ["scope.mat", {}, "an array of structures"],
   ["several.mat", { variable: "z" }, "is complex"],
   ["several.mat", { variable: "s" }, "is sparse"],
   ["sheets.xlsx", {}, '"Monday", "Tuesday". Choose one with --variable'],
@@ -63,7 +127,7 @@ test.each([
   expect(await refusal(parseRecord(fixture(name), options))).toContain(message);
 });
 
-test.each(["table.npy", "vectors.npz", "table.mat", "vectors.mat", "table-7.3.mat", "table.xlsx"])(
+test.each(["table.npy", "vectors.npz", "table.mat", "vectors.mat", "table-7.3.mat", "table.xlsx", "snappy.parquet"])(
   "%s cut short is refused",
   async (name) => {
     expect(await refusal(parseRecord(fixture(name).subarray(0, -30)))).toContain("damaged or cut short");
@@ -80,10 +144,8 @@ test("a zip archive is refused if a file in it is altered, or claims to be huge"
 });
 
 test("a workbook with a stray cell in its far corner is refused before it fills the memory", async () => {
-  const files = unzipSync(fixture("table.xlsx"));
-  const sheet = "xl/worksheets/sheet2.xml";
-  files[sheet] = Buffer.from(Buffer.from(files[sheet]).toString().replace('r="E16"', 'r="XFD1048576"'));
-  expect(await refusal(parseRecord(zipSync(files)))).toContain("row 1048576 and column 16384");
+  const bytes = edited("table.xlsx", "xl/worksheets/sheet2.xml", 'r="E16"', 'r="XFD1048576"');
+  expect(await refusal(parseRecord(bytes))).toContain("row 1048576 and column 16384");
 });
 
 describe("UFF", () => {

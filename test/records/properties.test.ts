@@ -125,6 +125,7 @@ const SAMPLES = {
       "plant.mat",
       "table-7.3.mat",
       "table.xlsx",
+      "pcm24.wav",
     ].map((name) => [name, fixture(name)]),
   ),
 };

@@ -49,6 +49,10 @@ const SAME = {
   "three-digit exponents": written(" ", (x) => x.toExponential().replace(/e([-+])/, "E$100")),
   "typographic minus signs": csv.replaceAll("-", "−"),
   "accountants' negatives": written(",", (x) => (x < 0 ? `(${-x})` : x)),
+  "apostrophes that keep cells text": written(";", (x) => `"'${x}"`),
+  "units in the cells": written(",", (x) => `${x} cm`),
+  "units whose prefix follows the value": written(",", (x) => (x > 999 ? `${x / 1000} kW` : `${x} W`)),
+  "thousands as K": written(",", (x) => (x > 2000 ? `${x / 1000} K` : x)),
   "a byte-order mark": `\ufeff${csv}`,
   "UTF-16 with a mark": Buffer.from(`\ufeff${written("\t")}`, "utf16le"),
   "UTF-16 without one": Buffer.from(csv, "utf16le"),
@@ -125,6 +129,17 @@ describe("names", () => {
       expect([record.names, columnsOf(record)]).toEqual([["c1", "c2", "c3"], COLUMNS]);
     },
   );
+
+  test("that only count the columns are no data, even above whole numbers", async () => {
+    const record = await parseRecord("1,2,3,4,5,6\n7,0,2.5,1,1,9\n3,0,1.5,1,0,4\n");
+    expect([record.rows, record.warnings]).toEqual([2, [expect.stringContaining("only numbers the columns")]]);
+  });
+
+  test("below details, where the rows leave their first column empty, as LabVIEW's do", async () => {
+    const details = "Channels\t3\t\t\nSamples\t4\t4\t4\n***End_of_Header***\t\t\t\n";
+    const record = await parseRecord(`${details}X_Value\t${written("\t").replace(/\n(?=.)/g, "\n\t")}`);
+    expect([record.names, columnsOf(record)]).toEqual([NAMES, COLUMNS]);
+  });
 
   test.each([
     ["in other scripts", `流量,температура,水位\n${body()}`, {}, ["流量", "температура", "水位"]],
@@ -207,6 +222,11 @@ describe("missing values", () => {
     const record = await parseRecord(csv.replace("1.5", cell));
     expect(columnsOf(record)).toEqual(COLUMNS.with(0, COLUMNS[0].with(0, NaN)));
     expect(record.warnings[0]).toContain(`Row 1 of "flow" is "${cell}"`);
+  });
+
+  test("a status in place of every reading of the first row keeps that row", async () => {
+    const record = await parseRecord("time,a,b\n10:00:00,Arc Off-line,Arc Off-line\n10:00:01,1.5,2\n10:00:02,1,3\n");
+    expect(columnsOf(record)[0]).toEqual([NaN, 1.5, 1]);
   });
 
   test("a channel that is bad for longer than the first look is still a channel", async () => {

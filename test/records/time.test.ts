@@ -35,6 +35,22 @@ describe("dates", () => {
     ["epoch seconds with no header", undefined, (time) => time],
     ["Excel", "Time", (time) => (time / 86400 + 25569).toFixed(10)],
     ["MATLAB", "time", (time) => time / 86400 + 719529],
+    [".NET ticks", "time", (time) => `${time + 62135596800}0000000`],
+    ["epoch milliseconds under any name", "t_stamp", (time) => 1000 * time],
+    ["C", "when", pattern("Sat Mar $3 $4:$5:$6 $1")],
+    ["Go", "when", pattern("$1-$2-$3 $4:$5:$6 +0000 UTC")],
+    ["Java", "when", (time) => iso(time + 3600).replace(".000Z", "+01:00[Europe/Berlin]")],
+    ["JavaScript", "when", pattern("Sat Mar $3 $1 $4:$5:$6 GMT+0000 (Coordinated Universal Time)")],
+    ["Kibana", "when", pattern("Mar $3, $1 @ $4:$5:$6.000")],
+    ["Siemens", "when", pattern("DT#$1-$2-$3-$4:$5:$6")],
+    [
+      "Korean",
+      "when",
+      (time) => pattern("$1-$2-$3 $4:$5:$6")(time).replace(" 23", " 오후 11").replace(" 00", " 오전 12"),
+    ],
+    ["dots in the time of day", "when", pattern("$3.$2.$1 $4.$5.$6")],
+    ["the same in a column of its own", "Date;Time", pattern("$3/$2/$1;$4.$5.$6")],
+    ["a column for each part", "Year;Month;Day;Hour;Minute;Second", pattern("$1;$2;$3;$4;$5;$6")],
   ])("%s", async (_, name, write) => {
     const record = await log(name, SECONDS.map(write));
     expect(record.columns).toHaveLength(1);
@@ -43,6 +59,63 @@ describe("dates", () => {
       breaks: [],
       time: { kind: "date", values: Float64Array.from(SECONDS) },
     });
+  });
+
+  test.each([
+    [
+      "digits of a day",
+      "time",
+      (i) =>
+        iso(86400 * (19800 + i))
+          .slice(0, 10)
+          .replaceAll("-", ""),
+      86400,
+    ],
+    ["digits to the minute", "time", (i) => pattern("$1$2$3$4$5")(1709424000 + 600 * i), 600],
+    ["an hour alone", "time", (i) => pattern("$2/$3/24 $4")(1709424000 + 3600 * i), 3600],
+    ["months, written month first", "date", (i) => `${(i % 12) + 1}/1/${1990 + Math.floor(i / 12)}`, 2.63e6],
+    [
+      "milliseconds beside the time",
+      "Date;Time;Millitm",
+      (i) => `3/3/2025;06:00:0${Math.floor(i / 20)};${50 * (i % 20)}`,
+      0.05,
+    ],
+    ["a nameless epoch", "created", (i) => 1709424000 + 5 * i, 5],
+  ])("%s", async (_, name, stamp, step) => {
+    const { names, breaks, time, sampleRate } = await log(name, range(60, stamp));
+    expect([names, breaks, time.kind]).toEqual([["x"], [], "date"]);
+    expect(sampleRate * step).toBeCloseTo(1, 2);
+  });
+
+  test.each([
+    ["$4h$5m$6s $3|$2|$1", "%Hh%Mm%Ss %d|%m|%Y"],
+    ["$4h$5m$6s $3|$2|$1", "HH'h'mm'm'ss's' DD|MM|YYYY"],
+    ["$3$2$1 $4$5$6", "ddMMyyyy HHmmss"],
+  ])("an unknown stamp %s asks for --time-format, and is read with %s", async (form, timeFormat) => {
+    const stamps = SECONDS.map(pattern(form));
+    expect((await log("when", stamps)).warnings.join()).toContain("--time-format");
+    expect(Array.from((await log("when", stamps, { timeFormat })).time.values)).toEqual(SECONDS);
+    await expect(log("when", stamps, { timeFormat: "YYYY-MM" })).rejects.toThrow("no column has stamps like");
+  });
+
+  test("spaces in an unknown stamp are not the separator", async () => {
+    const text = `when,a,b\n${SECONDS.map((time, i) => `${pattern("$1 $2 $3 $4 $5 $6 Z")(time)},${i % 3},${i % 5}\n`).join("")}`;
+    expect((await parseRecord(text)).names).toEqual(["a", "b"]);
+  });
+
+  test("day numbers with a round step are doubted, and the flag settles it", async () => {
+    const stamps = range(20, (i) => 45719.25 + i / 4);
+    expect((await log("time", stamps)).warnings.join()).toMatch(/6h apart.*--time-format days/);
+    expect(await log("time", stamps, { timeFormat: "days" })).toMatchObject({ sampleRate: 1 / 21600, warnings: [] });
+  });
+
+  test("stamps of six digits give the true rate, though they grow coarser than the step", async () => {
+    expect(
+      await log(
+        "time",
+        range(8000, (i) => (980 + i / 256).toPrecision(6)),
+      ),
+    ).toMatchObject({ sampleRate: 256, breaks: [] });
   });
 
   test("one name may cover a date and a time between spaces", async () => {
@@ -66,6 +139,11 @@ describe("elapsed time and counters", () => {
     ["", (i) => i, "counter", undefined],
     [undefined, (i) => i + 1, "counter", undefined],
     [undefined, (i) => i / 4, "seconds", 4],
+    ["tout", (i) => i / 4, "seconds", 4],
+    ["uptime_ms", (i) => 20 * i + (i % 3), "seconds", 50],
+    ["elapsed", (i) => `${Math.floor((3500 + 10 * i) / 60) % 60}:${(2 + i) % 6}0.0`, "seconds", 0.1],
+    ["frame_seq", (i) => 1500 + 2 * i, "counter", undefined],
+    ["T_s", (i) => 20 + i / 10, "counter", undefined],
   ])("%s is time", async (name, stamp, kind, rate) => {
     const record = await log(name, range(30, stamp));
     expect([record.time.kind, record.positions, record.breaks]).toEqual([kind, [2], []]);
@@ -82,13 +160,10 @@ describe("elapsed time and counters", () => {
   });
 
   test.each([
-    ["a named ramp", "setpoint", (i) => i],
-    ["a rising temperature", "T", (i) => 20 + i / 10],
+    ["a countdown", "time left", (i) => 1000 - i],
+    ["a smooth rise", "T", (i) => 20 + Math.sin(i / 1000)],
     ["a rising level", undefined, (i) => 0.01 * i + 0.002 * Math.sin(i * i)],
-    ["a ramp from an offset", undefined, (i) => 3.7 + i / 10],
     ["a ramp that levels off after the first rows", undefined, (i) => Math.min(i, 400) / 10],
-    ["a surface temperature", "T_s", (i) => 20 + i / 10],
-    ["a speed", "n", (i) => 1500 + 2 * i],
     ["a duration", "cycle time", (i) => 30 + Math.sin(i)],
     ["a step input", "step", (i) => (i > 9 ? 1 : 0)],
   ])("%s is a signal", async (_, name, value) => {

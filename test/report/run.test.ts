@@ -142,7 +142,7 @@ test("a block detector's decisions span their blocks, and its sizes are percenta
   expect(decisionBuckets(page).map(({ first, alarm }) => [first, alarm])).toEqual(
     [0, 100, 200, 300].map((first) => [first, 1]),
   );
-  expect(page).toContain("its 2,000 samples had no decision");
+  expect(page).toContain("No decision on 2000 samples in an unfinished block");
   expect(verdictOf(page)).toMatch(/^A fault shows from sample 1 .* “mode\d” \(about -[\d.]+% change of frequency\)/);
 });
 

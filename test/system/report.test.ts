@@ -143,6 +143,22 @@ test("all the charts zoom together, on the record's own clock", async () => {
   expect(await viewsOf(page)).toEqual([[start + (end - start) / 4, end - (end - start) / 4]]);
 });
 
+test("dragging over a log gives the flags for that stretch, in rows, across a gap in time", async () => {
+  const path = scratch();
+  const { a, b } = process3(1, 800);
+  writeFileSync(path("log.csv"), csvOf({ time: Array.from(a, (_, k) => (k < 100 ? k : k + 200)), a, b }));
+  run(path, "inspect", "log.csv", "--report", "log.html");
+  const page = await open(path("log.html"));
+  expect(Math.min(...(await inkOf(page)))).toBeGreaterThan(0.001);
+  expect(await page.locator("code").allInnerTexts()).toEqual(["--rows 1-800", "--skip 1-800"]);
+  const { x, y, width } = await page.locator(".u-over").last().boundingBox();
+  await page.mouse.move(x + width / 2, y + 10);
+  await page.mouse.down();
+  await page.mouse.move(x + 0.75 * width, y + 10, { steps: 4 });
+  await page.mouse.up();
+  expect(await page.locator("code").last().innerText()).toMatch(/^--skip 30[0-2]-5(49|5[01])$/);
+});
+
 test("a chart that is unfolded later joins the zoom", async () => {
   const path = scratch();
   const wide = (seed) =>

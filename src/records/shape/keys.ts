@@ -2,6 +2,7 @@
 import { InputError } from "../../core/errors.js";
 import { listed } from "../../core/text.js";
 import { nameKey } from "../names.js";
+import { typed } from "../remarks.js";
 import { type Cell, previewCells, type Reading } from "../table.js";
 import { previewTimes } from "../time/clock.js";
 import { shareNear, stepsOf, usualStep } from "../time/pace.js";
@@ -51,7 +52,7 @@ export function keyColumns(named: NamedTable, isKeyName: (name: string) => boole
 export function mixedRecords(name: string, keys: readonly Cell[], { source }: Reading): InputError {
   return new InputError(
     `${source} holds several records side by side, which "${name}" tells apart (${listed([...new Set(keys)].map(String), 3)}). ` +
-      `Read each on its own with --by ${JSON.stringify(name).replace(/^"(\w+)"$/, "$1")}, or use --by none if they are one.`,
+      `Read each on its own with --by ${typed(name)}, or use --by none if they are one.`,
   );
 }
 

@@ -26,7 +26,7 @@ export function mostFrequent<T>(values: readonly T[]): T | undefined {
  * "1,5;2,5" cut at commas strands two of them in "5;2". A header of the same width, then having several columns
  * at all, break ties.
  */
-function merit(lines: readonly Line[], separator: number): number {
+function merit(lines: readonly Line[], separator: number): { score: number; fitsHeader: boolean } {
   const rows = lines.map((line) => splitCells(line.bytes, separator));
   const digits = rows.map(
     (row) =>
@@ -40,9 +40,8 @@ function merit(lines: readonly Line[], separator: number): number {
   const headed = rows.some(
     (row, i) => digits[i] === 0 && (row.length === width || extent(row) === extent(data.at(-1) ?? [])),
   );
-  // Spaces cut a stamp of unknown form into numbers, so they yield to a separator that the header shares.
-  const weight = headed && width > 2 && separator !== SPACE ? 16 : 4;
-  return weight * digits.reduce((sum, count) => sum + count, 0) + (headed ? 2 : 0) + (width > 1 ? 1 : 0);
+  const score = 4 * digits.reduce((sum, count) => sum + count, 0) + (headed ? 2 : 0) + (width > 1 ? 1 : 0);
+  return { score, fitsHeader: headed && width > 2 };
 }
 
 export function findSeparator(preview: readonly Line[], reading: Reading): SeparatorName {
@@ -52,6 +51,11 @@ export function findSeparator(preview: readonly Line[], reading: Reading): Separ
   const lines = preview
     .filter((line) => !isBlank(line.text) && !COMMENT.test(line.text))
     .filter((_, i, all) => i < TRIED_LINES || i >= all.length - TRIED_LINES);
-  const merits = names.map((name) => (SEPARATORS[name] === declared ? Infinity : merit(lines, SEPARATORS[name])));
-  return names[merits.indexOf(Math.max(...merits))];
+  const merits = names.map((name) => merit(lines, SEPARATORS[name]));
+  // Spaces cut a stamp of unknown form into numbers, so they yield to a separator that fits the header.
+  const spaceYields = merits.some(({ fitsHeader }, i) => fitsHeader && names[i] !== "space");
+  const scores = names.map((name, i) =>
+    SEPARATORS[name] === declared ? Infinity : name === "space" && spaceYields ? 0 : merits[i].score,
+  );
+  return names[scores.indexOf(Math.max(...scores))];
 }

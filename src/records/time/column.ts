@@ -56,7 +56,7 @@ const EPOCH = { from: 6.3e8, to: 4.1e9 };
 /** Fewer steps than this do not show a pattern. */
 const ENOUGH_STEPS = 4;
 /** Nor do fewer than this show a clock, if its name does not help. */
-const ENOUGH_ALONE = 16;
+const ENOUGH_ALONE = 10;
 /** Steps are even if they are within this share of the usual one. */
 export const EVEN = 0.03;
 
