@@ -4,6 +4,7 @@ import { ComputationError, InputError } from "../core/errors.js";
 import { platformFailure } from "../core/platform.js";
 import { addDemoCommand } from "./commands/demo.js";
 import { addDesignCommand } from "./commands/design.js";
+import { addEvaluateCommand } from "./commands/evaluate.js";
 import { addExportCommand } from "./commands/export.js";
 import { addInspectCommand } from "./commands/inspect.js";
 import { addModesCommand } from "./commands/modes.js";
@@ -28,6 +29,7 @@ async function createProgram(args: readonly string[]): Promise<Command> {
   const addDesignFlags = designs ? (await import("./design-flags.js")).addDesignFlags : (command: Command) => command;
   addDesignCommand(program, addDesignFlags);
   addRunCommand(program);
+  addEvaluateCommand(program);
   addTuneCommand(program, addDesignFlags);
   addSimulateCommand(program);
   addModesCommand(program);

@@ -174,8 +174,9 @@ int main(void)
 
     ${name}_reset(&state);
     for (unsigned long long row = 1; more; row++, more = read_cells()) {
-        /* In a row with too many cells, there is no telling which is which. */
-        const bool fits = !*cell_at(column_count);
+        /* In a row with too many cells or too few, there is no telling which is which. */
+        bool fits = !*cell_at(column_count);
+        for (int i = 0; i < ${NAME}_CHANNELS; i++) fits = fits && columns[i] < cell_count;
         for (int i = 0; i < ${NAME}_CHANNELS; i++) sample[i] = fits ? number_in(cell_at(columns[i])) : NAN;
         if (time_jumps(cell_at(time_column))) ${name}_mark_gap(&state);
         ${name}_step(&state, sample, &result);

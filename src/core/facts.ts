@@ -9,7 +9,7 @@ const PER_CHANNEL: Record<string, { about: string; figure: string }> = {
   Channel: { about: "remarks on channels", figure: "channelRemarks" },
 };
 /** More of one kind than this are folded away. */
-const MOST_IN_VIEW = 6;
+const MOST_IN_VIEW = 4;
 
 /** The groups of facts that are too many to keep in view. */
 export function foldedFacts(facts: readonly Fact[]): { title: string; figure: string; facts: readonly Fact[] }[] {

@@ -47,6 +47,8 @@ export interface Estimator extends Stage, EstimateSource {}
 
 /** After `statistic`, with an entry for each output. */
 export interface LastingEvidence {
+  /** Whether the inputs are so far from where they were when healthy that the test sees little. */
+  readonly isExtrapolating: boolean;
   /** What the other channels imply. */
   readonly expected: Float64Array;
   /** How far from that a healthy reading can be. */

@@ -7,6 +7,7 @@ import type { HealthyData } from "../methods/channels.js";
 import { commonSampleTime } from "../methods/channels.js";
 import { recordFrom } from "../records/arrays.js";
 import type { SignalRecord } from "../records/record.js";
+import { rowNumber } from "../records/record.js";
 import { pickChannels, selectChannels } from "../records/select.js";
 import type { Settings } from "./settings.js";
 
@@ -34,7 +35,7 @@ function withoutWildRows(record: SignalRecord, inputs: number): { record: Signal
   if (count === 0 || count > MOST_WILD * record.rows) return { record, warnings: [] };
   const columns = record.columns.map((column) => column.slice());
   for (const { from, to } of wild) for (const column of columns) column.fill(NaN, from, to);
-  const places = wild.map(({ from, to }) => rangeText(record.firstRow + from, record.firstRow + to - 1));
+  const places = wild.map(({ from, to }) => rangeText(rowNumber(record, from), rowNumber(record, to - 1)));
   const names = [...new Set(wild.map(({ channel }) => `"${record.names[channel]}"`))];
   const warning =
     `${record.source}: ${count === 1 ? "row" : "rows"} ${listed(places, LISTED)} ${count === 1 ? "was" : "were"} set aside, since ` +

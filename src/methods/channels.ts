@@ -5,7 +5,7 @@ import { brief, listed } from "../core/text.js";
 import type { Run } from "../identify/moments.js";
 import { type RecordLike, recordFrom } from "../records/arrays.js";
 import { isUnnamed, matchesOf } from "../records/names.js";
-import { rowNumber, type SignalRecord } from "../records/record.js";
+import { NO_VALUES, rowNumber, type SignalRecord } from "../records/record.js";
 import type { ChannelSpec } from "../records/select.js";
 import { pickChannels, selectChannels, withRequested } from "../records/select.js";
 import type { CommonSettings } from "./options.js";
@@ -51,7 +51,7 @@ export function requireWidth(width: number, channels: readonly string[]): void {
 
 /**
  * The data as a record of exactly these channels: found by name or, in plain rows that lack those names, by place.
- * It need not have those whose places are `optional`.
+ * An empty column is a channel with no readings, and so is an absent one whose place is `optional`.
  */
 export function recordWith(
   data: RecordLike,
@@ -59,10 +59,12 @@ export function recordWith(
   optional: readonly number[] = [],
 ): SignalRecord {
   const given = recordFrom(data);
+  const empty = given.skipped?.filter(({ reason }) => reason === NO_VALUES).map(({ name }) => name) ?? [];
   const isPlain = Array.isArray(data) && given.names.every(isUnnamed);
-  const absent = isPlain
-    ? []
-    : optional.map((c) => channels[c]).filter((name) => matchesOf(name, given.names).length === 0);
+  const absent = channels.filter((name, c) => {
+    const mayLack = !isPlain && (optional.includes(c) || matchesOf(name, empty).length > 0);
+    return mayLack && matchesOf(name, given.names).length === 0;
+  });
   const record = {
     ...given,
     names: [...given.names, ...absent],

@@ -1,12 +1,14 @@
 import { z } from "zod";
 import { InputError } from "../core/errors.js";
 import { validated, wholeNumber } from "../core/schema.js";
-import { shellWord } from "../core/text.js";
+import { brief, shellWord } from "../core/text.js";
 import { channelsSchema } from "../methods/options.js";
 import type { RecordLike } from "../records/arrays.js";
 import { recordFrom } from "../records/arrays.js";
 import type { SignalRecord } from "../records/record.js";
-import { selectChannels } from "../records/select.js";
+import { rowNumber } from "../records/record.js";
+import { selectChannels, withRequested } from "../records/select.js";
+import { ratesDiffer } from "../records/time/timeline.js";
 import { mean, median } from "../stats/summary.js";
 import type { Monitor } from "./monitor.js";
 import type { RunOptions } from "./run.js";
@@ -67,7 +69,8 @@ interface ScoredRow {
   suspect: string;
 }
 
-function labelsOf(record: SignalRecord, column: string | number, channels: readonly string[]): Float64Array {
+function labelsOf(whole: SignalRecord, column: string | number, channels: readonly string[]): Float64Array {
+  const record = withRequested(whole, [column]);
   const [index, another] = selectChannels(record, [column]);
   const name = record.names[index];
   if (another !== undefined || channels.includes(name)) {
@@ -79,7 +82,7 @@ function labelsOf(record: SignalRecord, column: string | number, channels: reado
   const odd = labels.findIndex((label) => !Number.isNaN(label) && !(Number.isInteger(label) && label >= 0));
   if (odd < 0) return labels;
   throw new InputError(
-    `${record.source}: row ${record.firstRow + odd} of "${name}" is ${labels[odd]}. A label is 0 on healthy rows, ` +
+    `${record.source}: row ${rowNumber(record, odd)} of "${name}" is ${labels[odd]}. A label is 0 on healthy rows, ` +
       "a whole number above 0 on an event's rows, and empty on rows that are not to be scored.",
   );
 }
@@ -116,6 +119,14 @@ function scoreEvent(rows: readonly ScoredRow[], places: readonly number[]): Even
   };
 }
 
+function rateWarning({ sampleRate, source }: SignalRecord, monitor: Monitor): string[] {
+  const { sampleTime } = monitor.toJSON();
+  if (!sampleRate || !sampleTime || !ratesDiffer(1 / sampleRate, sampleTime)) return [];
+  return [
+    `${source} has a sample every ${brief(1 / sampleRate)} s, but the monitor was designed for ${brief(sampleTime)} s. These scores do not hold.`,
+  ];
+}
+
 /** Runs a monitor over a labelled record from a fresh start, and counts its false alarms and the events that it found. */
 export function evaluateMonitor(monitor: Monitor, data: RecordLike, options: EvaluateOptions): Evaluation {
   const { labels: column, recovery, ignore } = validated(optionsSchema, options, "Options");
@@ -127,11 +138,10 @@ export function evaluateMonitor(monitor: Monitor, data: RecordLike, options: Eva
   const result = monitor.run(record, { ignore });
   const rows = Array.from(
     labels,
-    (label, i): ScoredRow => ({ sample: record.firstRow + i, label, alarm: NaN, suspect: "" }),
+    (label, i): ScoredRow => ({ sample: rowNumber(record, i), label, alarm: NaN, suspect: "" }),
   );
-  for (const [k, sample] of result.sample.entries()) {
-    const end = sample - record.firstRow + 1;
-    for (const row of rows.slice(Math.max(0, end - block), end))
+  for (const k of result.sample.keys()) {
+    for (const row of rows.slice(k * block, (k + 1) * block))
       Object.assign(row, { alarm: result.alarm[k], suspect: result.suspect[k] });
   }
 
@@ -157,6 +167,6 @@ export function evaluateMonitor(monitor: Monitor, data: RecordLike, options: Eva
     detection: events.length > 0 ? mean(events.map(({ detection }) => detection)) : undefined,
     medianDelay: delays.length > 0 ? median(delays) : undefined,
     undecided: [...healthy, ...rows.filter(({ label }) => label > 0)].filter(({ alarm }) => Number.isNaN(alarm)).length,
-    warnings: result.warnings,
+    warnings: [...rateWarning(record, monitor), ...result.warnings],
   };
 }

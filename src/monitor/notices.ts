@@ -1,11 +1,11 @@
-import { brief, counted, listed, shellWord } from "../core/text.js";
+import { brief, counted, listed, percent, shellWord } from "../core/text.js";
 import { bridgeCapacity } from "../methods/combined/gains.js";
 import type { Stepper } from "./stepper.js";
 
 /** What a person should be told about a run, besides its alarms. */
 
-/** A channel is said to be rounded if it seemed so on this share of the rows. */
-const ROUNDED_SHARE = 0.25;
+/** Rounding and extrapolation are mentioned if they held on more than this share of the rows. */
+const WORTH_SAYING = 0.25;
 /** An alarm is there from the start if it begins within this many decisions, and holds for this share of at least so many. */
 const AT_ONCE = 20;
 const MOSTLY = 0.5;
@@ -13,15 +13,18 @@ const FEWEST_DECISIONS = 50;
 /** Of its suspects, those with this share of the votes are named. */
 const LEADING_SHARE = 0.1;
 
-/** The files of a run, for a command that can be pasted. */
-export interface RunFiles {
+export interface RunContext {
+  /** For a command that can be pasted. */
   monitor: string;
   records: readonly string[];
+  /** Whether the monitor's first decision came before this run. */
+  resumed?: boolean;
 }
 
 export class Notices {
   private rows = 0;
   private decisions = 0;
+  private extrapolatedRows = 0;
   /** The decision of the first alarm that no failed sensor explains, and those alarms by suspect. */
   private firstAlarm = Infinity;
   private readonly votes = new Map<string, number>();
@@ -29,10 +32,9 @@ export class Notices {
   private readonly roundedRows: Float64Array;
   private readonly steps: Float64Array;
 
-  /** A run that is `resumed` does not hold the monitor's first decision. */
   constructor(
     private readonly stepper: Stepper,
-    private readonly resumed = false,
+    private readonly context: RunContext = { monitor: "monitor.json", records: ["record.csv"] },
   ) {
     this.roundedRows = new Float64Array(stepper.channels.length);
     this.steps = new Float64Array(stepper.channels.length);
@@ -42,6 +44,7 @@ export class Notices {
   observe(sample: number): void {
     const { alarm, suspect, failedSensors, sensors } = this.stepper;
     this.rows++;
+    if (this.stepper.lasting?.isExtrapolating) this.extrapolatedRows++;
     if (!Number.isNaN(alarm)) this.decisions++;
     if (alarm === 1 && !failedSensors.includes(suspect)) {
       this.firstAlarm = Math.min(this.firstAlarm, this.decisions);
@@ -59,20 +62,21 @@ export class Notices {
     }
   }
 
-  sentences(files?: RunFiles): string[] {
-    return [...this.fromTheStart(files), ...this.failed(), ...this.ignored(), ...this.rounded()];
+  sentences(): string[] {
+    return [...this.fromTheStart(), ...this.failed(), ...this.ignored(), ...this.rounded(), ...this.extrapolated()];
   }
 
-  private fromTheStart(files: RunFiles = { monitor: "monitor.json", records: ["RECORD"] }): string[] {
+  private fromTheStart(): string[] {
+    const { monitor, records, resumed } = this.context;
     const alarms = [...this.votes.values()].reduce((sum, count) => sum + count, 0);
     const isThere =
       this.firstAlarm <= AT_ONCE && this.decisions >= FEWEST_DECISIONS && alarms > MOSTLY * this.decisions;
-    if (!isThere || this.resumed || !this.stepper.file.training) return [];
+    if (!isThere || resumed || !this.stepper.file.training) return [];
     const ranked = [...this.votes].sort((a, b) => b[1] - a[1]);
     const names = ranked
       .filter(([, count], i) => i === 0 || count >= LEADING_SHARE * alarms)
       .map(([name]) => `"${name}"`);
-    const command = ["faultcone", "design", ...files.records, "--add-to", files.monitor, "-o", "wider.json"];
+    const command = ["faultcone", "design", ...records, "--add-to", monitor, "-o", "wider.json"];
     return [
       `The alarm is there from the first decision on, mostly on ${listed(names, 5)}. Either the fault came before this record, ` +
         `or the plant runs in a way that the healthy data did not show. If it was healthy, teach the monitor: ${command.map(shellWord).join(" ")}`,
@@ -115,10 +119,18 @@ export class Notices {
     ].filter((sentence) => typeof sentence === "string");
   }
 
+  private extrapolated(): string[] {
+    if (this.extrapolatedRows <= WORTH_SAYING * this.rows) return [];
+    return [
+      `On ${percent(this.extrapolatedRows / this.rows, 2)} of the rows the inputs stayed at levels that the healthy data did not hold, ` +
+        "so a lasting fault there had to be larger to show. If the plant was healthy, add those rows with design --add-to.",
+    ];
+  }
+
   private rounded(): string[] {
     const { channels, file } = this.stepper;
     const each = channels.flatMap((name, c) =>
-      this.roundedRows[c] > ROUNDED_SHARE * this.rows
+      this.roundedRows[c] > WORTH_SAYING * this.rows
         ? `"${name}" to ${brief(this.steps[c] * (file.scaling?.scale[c] ?? 1))}`
         : [],
     );

@@ -11,6 +11,9 @@ export interface TimeAxis {
   labels?: string[];
 }
 
+/** The `reason` of an empty column. */
+export const NO_VALUES = "has no values";
+
 /** A column of the file that is not a channel. */
 export interface SkippedColumn {
   name: string;

@@ -37,6 +37,8 @@ export interface Strip {
   values: Span;
   /** An interval around the values. */
   band?: Span;
+  /** A second, dashed line: what the values should have been. */
+  reference?: Packed;
   /** A level that is always in view: the threshold, or zero. */
   level?: { value: number; ink: Ink };
   log?: boolean;

@@ -1,3 +1,5 @@
+import { foldedFacts } from "../core/facts.js";
+
 /** The page for a new monitor. */
 import { listed, percent } from "../core/text.js";
 import type { MonitorFile } from "../monitor/file.js";
@@ -64,30 +66,25 @@ function tilesOf(file: MonitorFile): Tile[] {
 }
 
 /** The summary's facts that are promises. One without a label continues the one before. */
-const PROMISE = /^(Threshold|Detects|Cannot|Reference|Error bar|Constant fault|Decoupled|Alarm|Block|mode\d)/;
-/** More remarks on single channels than this are folded away. */
-const MOST_REMARKS = 4;
+const PROMISE =
+  /^(Result|Threshold|Checked|Unchecked|Detects|Cannot|Reference|Error bar|Constant fault|Decoupled|Alarm|Block|mode\d)/;
 
 function factSections(file: MonitorFile): Content {
   const { facts } = file.summary;
   const isPromise = (i: number): boolean =>
     PROMISE.test(facts.slice(0, i + 1).findLast(({ label }) => label)?.label ?? "");
-  const promises = facts.filter((_, i) => isPromise(i));
-  const remarks = facts.filter(({ label }) => label === "Channel");
-  const hidden = remarks.length > MOST_REMARKS ? remarks : [];
-  const rest = facts.filter((fact, i) => !isPromise(i) && !hidden.includes(fact));
+  const folds = foldedFacts(facts);
+  const shown = (wanted: boolean): Content => {
+    const some = facts.filter((_, i) => isPromise(i) === wanted);
+    const hidden = folds.filter((fold) => some.includes(fold.facts[0]));
+    const list = factList(some.filter((fact) => !hidden.some((fold) => fold.facts.includes(fact))));
+    return some.length > 0 && [list, hidden.map((fold) => folded(fold.title, factList([...fold.facts])))];
+  };
+  const promises = shown(true);
   const condition = file.training
     ? "These hold while the plant runs as it did in the healthy data."
     : "These come from theory, and hold as far as the model and its noise describe the plant.";
-  return [
-    promises.length > 0 && section("What it promises", condition, factList(promises)),
-    section(
-      "What was designed",
-      "",
-      factList(rest),
-      hidden.length > 0 && folded(`${hidden.length} remarks on channels`, factList(hidden)),
-    ),
-  ];
+  return [promises && section("What it promises", condition, promises), section("What was designed", "", shown(false))];
 }
 
 /** Runs the detector alone over the healthy records, laid end to end. */

@@ -56,7 +56,9 @@ test("design --textbook and run give the reference, column for column", async ()
 test("the summary shows what was chosen, and a monitor takes more data", async () => {
   const file = scratch();
   const first = await faultcone(["design", ...healthy, "--rows", "1-600", "-o", file("a.json")]);
-  expect(first.stdout).toMatch(/VARX of order \d+, ridge[\s\S]*over 15 samples[\s\S]*Threshold/);
+  expect(first.stdout).toMatch(
+    /^Result +watches 4 outputs[\s\S]*over 15 samples[\s\S]*Threshold[\s\S]*VARX of order \d+, ridge/,
+  );
   const more = ["design", healthy[0], "--rows", "601-", "--add-to", file("a.json")];
   expect((await faultcone([...more, "-o", file("b.json")])).stdout).toMatch(/410 rows, added to 600/);
   expect(await faultcone([...more, "-o", file("a.json")])).toMatchObject({
@@ -99,7 +101,18 @@ test("every command's help has an example, and loads nothing heavy", async () =>
   expect(top.stderr).toMatch(/commander/);
   expect(top.stderr).not.toMatch(/node_modules\/(zod|ml-matrix|scs-solver|jstat)/);
   const commands = Array.from(top.stdout.matchAll(/^ {2}(\w+) \[options\]/gm), (match) => match[1]);
-  expect(commands).toEqual(["design", "run", "tune", "simulate", "modes", "inspect", "solve", "export", "demo"]);
+  expect(commands).toEqual([
+    "design",
+    "run",
+    "evaluate",
+    "tune",
+    "simulate",
+    "modes",
+    "inspect",
+    "solve",
+    "export",
+    "demo",
+  ]);
   for (const command of commands)
     expect((await faultcone([command, "--help"])).stdout).toMatch(new RegExp(`Examples?:\\n.*faultcone ${command}`));
 });

@@ -7,6 +7,8 @@ import { bin, faultcone, spawned } from "../support/cli.js";
 import { folderWith, HEADER, linesOf, tankMonitor, tankRows } from "./run-support.js";
 
 const monitor = await tankMonitor();
+/** This one bridges nothing, and remembers no more than its windows. */
+const published = await tankMonitor({ textbook: true, estimator: "tracking" });
 const rows = tankRows(400, 2, (k) => (k >= 300 ? 2 : 0));
 const csv = HEADER + linesOf(rows);
 
@@ -30,7 +32,7 @@ describe("results", () => {
     const { stdout, stderr, status } = await plain();
     expect([status, stdout.split("\n")[0]]).toEqual([
       0,
-      "sample,time,statistic,threshold,alarm,suspect,level_estimate,level_sd,out_of_range,bad_data",
+      "sample,time,statistic,threshold,alarm,suspect,level_estimate,level_sd,out_of_range,bad_data,failed_sensors",
     ]);
     const result = monitor.run(await parseRecord(csv));
     const { estimate, sd } = result.estimates.level;
@@ -45,11 +47,14 @@ describe("results", () => {
       sd,
       result.outOfRange,
       result.badData,
+      result.failedSensors,
     ];
     const shown = (value) =>
       typeof value === "string" ? value : Number.isNaN(value) ? "" : String(Number(value.toPrecision(10)));
     expect(cellsOf(stdout)).toEqual(rows.map((_, k) => columns.map((column) => shown(column[k]))));
-    expect(stderr).toMatch(/^400 samples;.*\n.*start +end +suspect +size\n +301 \(30\) +\d+ \(.*\) +level.* (1\.9|2)/);
+    expect(stderr).toMatch(
+      /^400 samples;.*\n.*start +end +suspect +size +change\n +301 \(30\) +\d+ \(.*\) +level.* (1\.9|2)/,
+    );
   });
 
   test("are the same from stdin, gzip, JSON Lines, and reordered columns in another case", async () => {
@@ -109,8 +114,9 @@ describe("trouble in the record", () => {
     ["noise", rows.with(99, ["\x00\x1b[2J??x"]), "Line 101 is malformed"],
     ["a gap", rows.map((row, k) => row.with(0, row[0] + (k >= 99 ? 50 : 0))), "gap of 50.1 s before row 100"],
   ])("%s marks the rows that it touches, and later ones are as if it had been good", async (_, spoiled, warning) => {
-    const { stdout, stderr, status } = await runOn(HEADER + linesOf(spoiled));
-    const [clean, cells] = [cellsOf((await plain()).stdout), cellsOf(stdout)];
+    const path = folderWith(published, { clean: csv, spoiled: HEADER + linesOf(spoiled) });
+    const { stdout, stderr, status } = await run(path, ["spoiled"]);
+    const [clean, cells] = [cellsOf((await run(path, ["clean"])).stdout), cellsOf(stdout)];
     expect([status, cells.length, cells[99][2], cells[99].at(-1), cells[98]]).toEqual([0, 400, "", "1", clean[98]]);
     for (let k = 130; k < 400; k++) {
       expect(cells[k].at(-1)).toBe("0");

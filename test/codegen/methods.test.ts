@@ -2,7 +2,7 @@ import { designMonitor, designMonitorFromPlant, loadMonitor, monitorFromFilter, 
 import { expect, test } from "vitest";
 import { dcMotor } from "../../problems/plants/dc-motor.js";
 import { wanVtol } from "../../problems/plants/vtol.js";
-import { altered, columnsOf, flight, process3 } from "../support/records.js";
+import { altered, columnsOf, flight, process3, tankLog, vanes, wandering } from "../support/records.js";
 import { cellsOf, csvOf, describeWithCompiler, example, expectSameNumbers, numbersOf } from "./compile.js";
 
 const healthy = flight(1, 1000);
@@ -47,6 +47,7 @@ function expectAgreement(monitor, columns) {
   expect(column("alarm")).toEqual([...expected.alarm]);
   expect(column("out_of_range")).toEqual([...expected.outOfRange]);
   expect(column("bad_data")).toEqual([...expected.badData]);
+  if (cells.failed_sensors) expect(cells.failed_sensors).toEqual(expected.failedSensors);
   expect(new Set(expected.badData)).toEqual(new Set([0, 1]));
   expectSameSuspects(monitor, columns, cells.suspect);
   return expected;
@@ -89,7 +90,47 @@ describeWithCompiler("the exported C gives the library's results to 1e-9", () =>
     const monitor = await designMonitor(process3(1, 1500), { past: 0, estimate: "b" });
     const shifted = altered(process3(2, 600), "b", (value, k) => value + (k > 500 ? 40 : k > 250 ? 7 : 0));
     const { outOfRange } = expectAgreement(monitor, spoilt(shifted, "a"));
-    expect(new Set(outOfRange)).toEqual(new Set([NaN, 0, 1]));
+    expect(new Set(outOfRange)).toEqual(new Set([0, 1]));
+  });
+
+  test("sensors that drop out, die, freeze or are coarsely rounded, and blank rows that do and do not join", async () => {
+    const monitor = await designMonitor(tankLog(1, 1500), { inputs: "u", estimate: "a", horizon: 10 });
+    let log = tankLog(2, 900);
+    log = altered(log, "a", (x, k) => (k % 37 === 5 || (k > 300 && k < 380) ? NaN : x));
+    log = altered(log, "u", (x, k) => (k % 53 === 7 ? NaN : x));
+    log = altered(log, "b", (x, k) => (k > 450 && k < 520 ? 0.123456 : k > 600 ? Math.round(4 * x) / 4 : x));
+    for (const name of Object.keys(log)) {
+      log = altered(log, name, (x, k) => ([100, 200, 201].includes(k) ? NaN : k > 200 && name === "c" ? x + 3 : x));
+    }
+    const { failedSensors } = expectAgreement(monitor, log);
+    expect(new Set(failedSensors)).toEqual(new Set(["", "a", "b"]));
+  });
+
+  test("angles, a drift, a constant and an estimator that leans on the relations", async () => {
+    const wind = (seed, rows, from) => ({
+      ...vanes(seed, rows),
+      heat: process3(seed, rows).c.map((x, k) => x + (from + k) / 20),
+      set: Array(rows).fill(3),
+    });
+    const monitor = await designMonitor(wind(1, 1500, 0), { angles: "north,south" });
+    expect(monitor.toJSON().detector.gains.lasting.drifts).toHaveLength(1);
+    expectAgreement(
+      monitor,
+      spoilt(
+        altered(wind(2, 600, 1500), "south", (x, k) => (k > 300 ? (x + 20) % 360 : x)),
+        "north",
+      ),
+    );
+
+    const informed = await designMonitor(wandering(1, 3000), { estimate: "a" });
+    expect(informed.toJSON().estimator.gains.checks).toBeDefined();
+    expectAgreement(
+      informed,
+      spoilt(
+        altered(wandering(2, 600), "a", (x, k) => x + (k > 250 ? 2 : 0)),
+        "b",
+      ),
+    );
   });
 
   test("a single channel", async () => {

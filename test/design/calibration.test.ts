@@ -1,4 +1,4 @@
-import { designMonitor, loadMonitor, recordFrom } from "faultcone";
+import { designMonitor, recordFrom } from "faultcone";
 import { expect, test } from "vitest";
 import { trialsOf } from "../../src/design/calibrate/held-out.js";
 import { fitModel } from "../../src/design/fit-model.js";
@@ -18,7 +18,7 @@ test("each trial is trained on exactly the rows that it does not test", async ()
   const [columns, settings] = [process3(1, 401), settingsFrom({ past: 1 })];
   const fitted = await fitModel(assignChannels([recordFrom(columns)], settings), settings);
   const scaled = columns.a.map((x) => (x - fitted.scaling.offset[0]) / fitted.scaling.scale[0]);
-  const trials = trialsOf(fitted, settings, 5, Infinity);
+  const trials = trialsOf(fitted, 5, Infinity);
   expect(trials.length).toBe(5);
   for (const [i, { training, pieces }] of trials.entries()) {
     expect(Array.from(pieces[0].run[0])).toEqual(columns.a.slice(80 * i, 80 * i + 81));
@@ -55,16 +55,14 @@ test("on a validation record, room is left for one more run of alarms than it sh
   const spiky = process3(2, 3000);
   for (let k = 100; k < 3000; k += 100) for (const side of [0, 1]) spiky.b[k + side] += (side - 0.5) * (6 + k / 500);
   const monitor = await designMonitor(process3(1, 3000), { validate: spiky, window: 6, falseAlarmRate: 0.02 });
-  // The tests for a lasting bias have a level of their own.
-  const file = { ...structuredClone(monitor.toJSON()), checksum: undefined };
-  file.detector.gains.biasWeights = undefined;
-  const alarms = (await loadMonitor(file)).run(spiky).alarm.filter((alarm) => !Number.isNaN(alarm));
+  const alarms = monitor.run(spiky).alarm.filter((alarm) => !Number.isNaN(alarm));
   expect(rateOf(alarms) * alarms.length).toBeLessThan(0.02 * alarms.length - 1);
 });
 
 test("a validation record that is calmer than theory does not lower the threshold", async () => {
   const calm = whiteNoise(2, 2000, 1).map(([x]) => [x / 3]);
-  const { threshold } = (await designMonitor(whiteNoise(1, 2000, 1), { validate: calm, window: 10 })).summary.figures;
+  const { threshold } = (await designMonitor(whiteNoise(1, 2000, 1), { validate: calm, window: 10, lasting: false }))
+    .summary.figures;
   // The 1% point of χ² with 10 degrees.
   expectClose(threshold, 23.209, 1e-4);
 });

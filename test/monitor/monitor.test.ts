@@ -29,16 +29,25 @@ test("an episode has its start, end, suspect and size", () => {
   expect(episode.end).toBeLessThan(245);
 });
 
-test.each([NaN, Infinity, 1e300])("a sample of %f marks the rows it touches, and no others change", (bad) => {
-  const [good, hit] = [later, altered(later, "y3", (x, k) => (k === 100 ? bad : x))].map((columns) =>
-    monitor.run(columns),
-  );
-  const touched = monitor.summary.figures.past + 20;
-  expect(Array.from(hit.badData)).toEqual(Array.from(hit.badData, (_, k) => Number(k >= 100 && k < 100 + touched)));
-  expect(hit.alarm[100]).toBeNaN();
-  expect(hit.statistic.slice(100 + touched)).toEqual(good.statistic.slice(100 + touched));
-  expect(hit.estimates.u1.sd.slice(100 + touched)).toEqual(good.estimates.u1.sd.slice(100 + touched));
-});
+test.each([NaN, Infinity, 1e300])(
+  "without bridging, %f marks the rows it touches, and no others change",
+  async (bad) => {
+    const published = await designMonitor(flight(1, 1000), {
+      inputs: "u1,u2",
+      textbook: true,
+      estimate: "u1",
+      estimator: "nominal",
+      horizon: 25,
+    });
+    const [good, hit] = [later, altered(later, "y3", (x, k) => (k === 100 ? bad : x))].map((columns) =>
+      published.run(columns),
+    );
+    expect(Array.from(hit.badData)).toEqual(Array.from(hit.badData, (_, k) => Number(k >= 100 && k < 125)));
+    expect(hit.alarm[100]).toBeNaN();
+    expect(hit.statistic.slice(125)).toEqual(good.statistic.slice(125));
+    expect(hit.estimates.u1.sd.slice(125)).toEqual(good.estimates.u1.sd.slice(125));
+  },
+);
 
 test("the on/off delay follows its definition", async () => {
   const delayed = await designMonitor(process3(1, 500), { falseAlarmRate: 0.4, window: 1, onDelay: 2, offDelay: 3 });

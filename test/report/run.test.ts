@@ -63,7 +63,7 @@ describe("the verdict", () => {
   test("owns up to bad data, a record too short and the wrong sample rate", async () => {
     const holed = await runReport(
       monitor,
-      altered(process3(5, 1000), "a", (value, k) => (k % 200 === 100 ? NaN : value)),
+      altered(process3(5, 1000), "a", (value, k) => (k % 12 === 6 ? NaN : value)),
     );
     expect(verdictOf(holed)).toMatch(/^No fault was found.*; but bad data or gaps touched \d+% of the record\.$/);
     expect(toneOf(holed)).toBe("caution");

@@ -29,6 +29,8 @@ interface RunFlags {
   state?: string;
   report?: string;
   failOnAlarm?: boolean;
+  ignore?: string;
+  expected?: boolean;
 }
 
 /** Everything that is in hand before the first byte of the record is read. */
@@ -166,15 +168,30 @@ export async function run(monitorPath: string, paths: readonly string[], given: 
   await checkReport(flags.report);
   const stored = parseJson(await readBytes(monitorPath), monitorPath, "a monitor");
   const stepper = await Stepper.create(parseMonitorFile(stored, monitorPath), monitorPath);
+  stepper.ignore(flags.ignore ?? []);
+  if (flags.expected) stepper.requireExpected();
   const lanes = new Lanes(stepper);
   const state = flags.state === undefined ? undefined : await StateFile.open(flags.state, lanes);
   const subject = `${subjectOf(paths)}, watched by ${subjectOf([monitorPath])}`;
   const report = flags.report
-    ? new (await import("../run/report.js")).RunReport(flags.report, subject, stepper)
+    ? new (await import("../run/report.js")).RunReport(flags.report, subject, stepper, {
+        monitor: monitorPath,
+        records: paths,
+        resumed: lanes.keys.length > 0,
+      })
     : undefined;
   const format = flags.format ?? (/\.(jsonl|ndjson)$/i.test(flags.output ?? "") ? "jsonl" : "csv");
   const isLive = (await Promise.all(paths.map(isFeed))).includes(true);
-  const watching = { stepper, lanes, report, format, statePath: flags.state, severalFiles: paths.length > 1 } as const;
+  const watching = {
+    stepper,
+    lanes,
+    report,
+    format,
+    statePath: flags.state,
+    severalFiles: paths.length > 1,
+    monitorPath,
+    expected: flags.expected === true,
+  } as const;
 
   const stopper = new AbortController();
   const stop = stopper.signal;

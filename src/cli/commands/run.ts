@@ -17,6 +17,8 @@ export function addRunCommand(program: Command): void {
     )
     .option("--state <file>", "continue from this file, if it exists, and keep it up to date")
     .option("--report <file.html>", "also write a page with the verdict, charts, episodes and suspects")
+    .option("--ignore <channels>", "carry on without these sensors, which are known to be out, with no alarm for them")
+    .option("--expected", "add NAME_expected for each output: what the other channels imply")
     .option("--fail-on-alarm", "exit with status 3 if any row is in alarm, or else 4 if most got no decision")
     .action(async (monitor, records, flags) => (await import("../actions/run.js")).run(monitor, records, flags));
   addExamples(

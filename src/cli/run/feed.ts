@@ -21,6 +21,13 @@ export interface Start {
   restart?: () => void;
 }
 
+/** The table's column for each of the monitor's channels. One that is ignored need not be there, and gets −1. */
+export function columnsFor({ channels }: RowReader, stepper: Stepper): Int32Array {
+  const needed = stepper.channels.filter((_, c) => !stepper.ignored.includes(c));
+  const found = findChannels(channels, needed);
+  return Int32Array.from(stepper.channels, (name) => (channels.positions[found[needed.indexOf(name)]] ?? 0) - 1);
+}
+
 /** Takes the rows of a record through a stepper, and hands each row of results to the sinks. */
 export class Feed {
   /** Samples taken from this record. */
@@ -32,6 +39,8 @@ export class Feed {
   private time = NaN;
   /** The channels in which a likely code has been pointed out. */
   private readonly codes = new Set<number>();
+  /** Those that held text which is no mark for a missing value. */
+  private readonly wordy = new Set<number>();
   /** The table's column for each of the monitor's channels. */
   private readonly columns: Int32Array;
   private readonly sample: Float64Array;
@@ -44,12 +53,13 @@ export class Feed {
     private readonly start: Start,
   ) {
     const { channels, table, clock, names, reading } = reader;
-    this.columns = Int32Array.from(findChannels(channels, stepper.channels), (i) => channels.positions[i] - 1);
+    this.columns = columnsFor(reader, stepper);
     this.sample = new Float64Array(this.columns.length);
     this.missing = new Float64Array(this.columns.length);
     this.number = start.position?.sample ?? 0;
     for (const position of channels.positions) table.wanted[position - 1] = this.columns.includes(position - 1) ? 1 : 0;
     reader.onText = (column, text) => {
+      this.wordy.add(this.columns.indexOf(column));
       const describe = (): string =>
         `Row ${reader.row} of "${names[column]}" is ${quoted(text)}, not a number; it counts as missing.`;
       reading.remarks.warnOften("cells that are not numbers", describe);
@@ -74,7 +84,7 @@ export class Feed {
       if (this.taken === 0) this.begin();
       if (reader.isBreak) stepper.interrupt();
       for (let i = 0; i < columns.length; i++) {
-        sample[i] = values[columns[i]];
+        sample[i] = columns[i] < 0 ? NaN : values[columns[i]];
         if (Number.isNaN(sample[i])) missing[i]++;
       }
       this.taken++;
@@ -88,12 +98,15 @@ export class Feed {
     return false;
   }
 
-  /** Reports the missing values. A file in which a channel is never a number is the wrong file. */
+  /** Reports the missing values. A channel that is never a number is dead, or else this is the wrong file. */
   finish(): void {
     const { source, live, key } = this.reader.reading;
     this.reader.finish();
-    const { channels } = this.stepper;
-    const empty = channels.find((_, i) => this.missing[i] === this.taken);
+    const { channels, ignored, findsFailures } = this.stepper;
+    for (const c of ignored) this.missing[c] = 0;
+    const empties = channels.filter((_, i) => this.missing[i] === this.taken);
+    const mayBeDead = findsFailures && empties.length + ignored.length < channels.length;
+    const empty = empties.find((name) => !mayBeDead || this.wordy.has(channels.indexOf(name)));
     if (empty !== undefined && !live && !this.start.position && key === undefined && this.taken > 0) {
       throw new InputError(
         `${source}: the channel "${empty}" holds no numbers. See how the file is read with faultcone inspect.`,

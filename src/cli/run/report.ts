@@ -1,10 +1,11 @@
+import type { RunContext } from "../../monitor/notices.js";
 import type { Stepper } from "../../monitor/stepper.js";
 import type { RowReader } from "../../records/rows.js";
-import { findChannels } from "../../records/select.js";
 import { runPage } from "../../report/run/page.js";
 import type { RecordFacts } from "../../report/run/setting.js";
 import { RunTrace } from "../../report/run/trace.js";
 import { writeReport } from "../report.js";
+import { columnsFor } from "./feed.js";
 import type { ResultSink } from "./results.js";
 
 /** A live feed may warn for ever, so the page keeps this many warnings and counts the rest. */
@@ -20,8 +21,9 @@ export class RunReport {
     private readonly path: string,
     private readonly subject: string,
     stepper: Stepper,
+    context: RunContext,
   ) {
-    this.trace = new RunTrace(stepper);
+    this.trace = new RunTrace(stepper, context);
   }
 
   warn(text: string): void {
@@ -46,8 +48,9 @@ export class RunReport {
     return writeReport(this.path, runPage(this.trace, this.factsOf(reader), this.subject));
   }
 
-  private factsOf({ channels, clock, statedRate, table }: RowReader): RecordFacts {
-    const columns = findChannels(channels, this.trace.stepper.channels).map((i) => channels.positions[i] - 1);
+  private factsOf(reader: RowReader): RecordFacts {
+    const { clock, statedRate, table } = reader;
+    const columns = [...columnsFor(reader, this.trace.stepper)];
     const step = clock && clock.column.kind !== "counter" ? clock.timeline.step : NaN;
     return {
       units: columns.map((column) => table.units?.[column] ?? ""),

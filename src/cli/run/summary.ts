@@ -1,5 +1,7 @@
 import { brief, counted, listed, percent } from "../../core/text.js";
 import { type Episode, EpisodeTracker } from "../../monitor/episodes.js";
+import type { RunContext } from "../../monitor/notices.js";
+import { Notices } from "../../monitor/notices.js";
 import type { Stepper } from "../../monitor/stepper.js";
 import type { Clock } from "../../records/time/clock.js";
 import { Undecided } from "../../report/run/undecided.js";
@@ -25,6 +27,7 @@ export class RunSummary implements ResultSink {
   private readonly longest: TimedEpisode[] = [];
   private readonly tracker: EpisodeTracker;
   private readonly undecided: Undecided;
+  private readonly notices: Notices;
   /** The stamps of the first and the latest alarm of the episode in progress. */
   private from: string | number | undefined;
   private to: string | number | undefined;
@@ -32,7 +35,9 @@ export class RunSummary implements ResultSink {
   constructor(
     private readonly stepper: Stepper,
     private readonly clock: Clock | undefined,
+    context: RunContext,
   ) {
+    this.notices = new Notices(stepper, context);
     this.tracker = new EpisodeTracker(stepper);
     this.undecided = new Undecided(stepper);
   }
@@ -41,6 +46,7 @@ export class RunSummary implements ResultSink {
     const { alarm, badData, outOfRange } = this.stepper;
     this.rows++;
     this.undecided.observe();
+    this.notices.observe(sample);
     this.touched += badData;
     if (outOfRange === 1) this.outside++;
     if (!Number.isNaN(alarm)) this.decisions++;
@@ -58,6 +64,7 @@ export class RunSummary implements ResultSink {
     const lines = [`${counted(samples, "sample")}${this.verdict()}.`];
     if (this.episodes > LISTED) lines.push(`The ${LISTED} longest:`);
     if (this.episodes > 0) lines.push(this.episodeTable());
+    lines.push(...this.notices.sentences());
     const undecided = this.undecided.describe(samples);
     if (undecided) lines.push(undecided);
     if (this.touched > 0) lines.push(`Bad samples or gaps touched ${counted(this.touched, "row")} (bad_data).`);
@@ -93,13 +100,17 @@ export class RunSummary implements ResultSink {
   private episodeTable(): string {
     const timed = this.clock && this.clock.column.kind !== "counter";
     const at = (sample: number, stamp?: string | number): string => (timed ? `${sample} (${stamp})` : String(sample));
-    const rows = this.longest.map(({ start, end, from, to, suspect, alike, size }) => [
+    const rows = this.longest.map(({ start, end, from, to, suspect, alike, size, change }) => [
       "",
       at(start, from),
       at(end, to),
       alike.length > 0 ? `${suspect} (or ${listed(alike, 3)})` : suspect,
       size === undefined ? "" : brief(size, 3),
+      change ?? "",
     ]);
-    return table([["", "start", "end", "suspect", "size"], ...rows]);
+    return table([
+      ["", "start", "end", "suspect", "size", this.longest.some(({ change }) => change) ? "change" : ""],
+      ...rows,
+    ]);
   }
 }

@@ -20,6 +20,9 @@ export interface WatchSetup {
   /** The path of the state file, if the samples are counted on from run to run. */
   statePath: string | undefined;
   severalFiles: boolean;
+  monitorPath: string;
+  /** Whether the results give what the other channels imply. */
+  expected: boolean;
 }
 
 /** One record: a file, or the rows of one key in it. */
@@ -65,7 +68,7 @@ export class Watch {
     }
     const labelNames = [...(severalFiles ? ["file"] : []), ...(by === undefined ? [] : [by])];
     this.origin = { isTimed, labelNames, labels: [], clock: undefined };
-    this.results = new ResultText(stepper, this.origin, format);
+    this.results = new ResultText(stepper, this.origin, format, setup.expected);
   }
 
   /** Samples so far. */
@@ -137,7 +140,11 @@ export class Watch {
     const { stepper, lanes, report, statePath, severalFiles } = this.setup;
     const { key } = reader.reading;
     const lane = lanes.of(key);
-    const summary = new RunSummary(stepper, reader.clock);
+    const summary = new RunSummary(stepper, reader.clock, {
+      monitor: this.setup.monitorPath,
+      records: [this.file],
+      resumed: statePath !== undefined && lane.source !== undefined,
+    });
     const sinks = [this.results, summary, ...(report ? [report.sink(reader)] : [])];
     const restart = this.used.has(lane) ? () => lanes.restart() : undefined;
     const feed = new Feed(reader, stepper, sinks, {

@@ -15,6 +15,9 @@ export const FADING = 0.9;
 export const ONSET_SAY = 25;
 export const SETTLED_SAY = 50;
 
+/** Beside a larger score, those differences would be lost in round-off. */
+const LARGEST_SCORE = 1e6;
+
 /** Places in `counters`: samples in all, samples since a restart, and decisions since the evidence was taken. */
 const SEEN = 0;
 const JOINED = 1;
@@ -143,7 +146,7 @@ export class CombinedDetector implements Detector {
     const weight = Math.min(1, SETTLED_SAY / settled);
     for (let c = 0; c < scores.length; c++) {
       const behind = Math.min(ONSET_SAY, onset - onsetScores[c]) + weight * (settled - (lasting?.scores[c] ?? 0));
-      scores[c] = Math.max(onset, settled) - behind - this.handicapOf(c);
+      scores[c] = Math.min(LARGEST_SCORE, Math.max(onset, settled)) - behind - this.handicapOf(c);
     }
     return scores;
   }

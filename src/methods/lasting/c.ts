@@ -2,8 +2,8 @@ import type { CFragment, Table } from "../c/fragment.js";
 import { joinFragments } from "../c/fragment.js";
 import { c, cNumber, when } from "../c/syntax.js";
 import type { LastingGains } from "./gains.js";
-import { CLIP, FEATURE_POLES, FEATURES, LIMIT_SDS, QUICK, SLOW } from "./gains.js";
-import { DOUBT_GROWTH, EXTRAPOLATION, MOST_DOUBT, relationTables, SETTLING } from "./residuals.js";
+import { CLIP, FEATURE_POLES, FEATURES, LIMIT_SDS, QUICK, SLOW, WIND_UP } from "./gains.js";
+import { DOUBT_GROWTH, EXTRAPOLATION, FAR_OUT, MOST_DOUBT, relationTables, SETTLING } from "./residuals.js";
 
 /** residuals.ts and stage.ts in C. */
 
@@ -43,8 +43,8 @@ export function relationsPart(role: "detector" | "estimator", gains: LastingGain
     ],
     inputs.length > 0 && [
       `${role}_spans`,
-      inputs.map(({ least, most }) => [least, most]),
-      "What each input covered when healthy.",
+      inputs.flat().map(({ least, most }) => [least, most]),
+      "What each input's value and averages covered when healthy.",
     ],
     drifts.length > 0 && [
       `${role}_drifts`,
@@ -86,9 +86,14 @@ static void ${role}_allow(${Type} *s)
     ${when(
       inputs.length > 0,
       `for (int j = 0; j < CHANNELS - OUTPUTS; j++) {
-        const double least = ${role}_spans[2 * j], most = ${role}_spans[2 * j + 1];
-        if (most > least) excess += 2.0 * outside(s->features[j * ${FEATURES}], least, most) / (most - least);
-    }`,
+        double furthest = 0.0;
+        for (int k = j * ${FEATURES}; k < (j + 1) * ${FEATURES}; k++) {
+            const double least = ${role}_spans[2 * k], most = ${role}_spans[2 * k + 1];
+            if (most > least) furthest = fmax(furthest, 2.0 * outside(s->features[k], least, most) / (most - least));
+        }
+        excess += furthest * furthest;
+    }
+    excess = sqrt(excess) + excess / ${cNumber(FAR_OUT)};`,
     )}
     s->excess[0] = ${SLOW} * s->excess[0] + (1.0 - ${SLOW}) * excess;
     for (int r = 0; r < ${ROLE}_RELATIONS; r++) {
@@ -193,16 +198,18 @@ static double lasting_push(Detector *d, const double *sample, const double *roun
         const double clip = ${cNumber(CLIP)} * (relation[QUICK_LIMIT] + d->allowances[r]);
         const double residual = fmax(-clip, fmin(clip, d->residuals[r]));
         average[QUICK] = ${QUICK} * average[QUICK] + (1.0 - ${QUICK}) * residual;
-        average[SLOW] = ${SLOW} * average[SLOW] + (1.0 - ${SLOW}) * residual;
-        const double excess = d->absences[(int)relation[CHANNEL]] > 0.0 ? 0.0 : fabs(residual - average[SLOW]) - relation[SCATTER];
-        average[SPREAD] = ${SLOW} * average[SPREAD] + (1.0 - ${SLOW}) * excess;
         average[QUICK_ALLOWANCE] = ${QUICK} * average[QUICK_ALLOWANCE] + (1.0 - ${QUICK}) * d->allowances[r];
         average[SLOW_ALLOWANCE] = ${SLOW} * average[SLOW_ALLOWANCE] + (1.0 - ${SLOW}) * d->allowances[r];
+        const double slow_limit = relation[SLOW_LIMIT] + average[SLOW_ALLOWANCE], stop = ${cNumber(WIND_UP)} * slow_limit;
+        const double scatter_limit = relation[SCATTER_LIMIT] + average[SLOW_ALLOWANCE];
+        average[SLOW] = fmax(-stop, fmin(stop, ${SLOW} * average[SLOW] + (1.0 - ${SLOW}) * residual));
+        const double excess = d->absences[(int)relation[CHANNEL]] > 0.0 ? 0.0 : fabs(residual - average[SLOW]) - relation[SCATTER];
+        average[SPREAD] = fmin(${cNumber(WIND_UP)} * (scatter_limit - relation[SCATTER]), ${SLOW} * average[SPREAD] + (1.0 - ${SLOW}) * excess);
         average[RECENT] = ${QUICK} * average[RECENT] + (1.0 - ${QUICK}) * d->residuals[r];
-        ratio = fmax(ratio, fabs(average[SLOW]) / (relation[SLOW_LIMIT] + average[SLOW_ALLOWANCE]));
+        ratio = fmax(ratio, fabs(average[SLOW]) / slow_limit);
         if (r >= OUTPUTS) continue;
         ratio = fmax(ratio, fabs(average[QUICK]) / (relation[QUICK_LIMIT] + average[QUICK_ALLOWANCE]));
-        ratio = fmax(ratio, (relation[SCATTER] + average[SPREAD]) / (relation[SCATTER_LIMIT] + average[SLOW_ALLOWANCE]));
+        ratio = fmax(ratio, (relation[SCATTER] + average[SPREAD]) / scatter_limit);
     }
     fit_biases(d);
     return ratio;

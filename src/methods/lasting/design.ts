@@ -24,6 +24,8 @@ const TIED_INPUT = 0.4;
 const CONSTANT_LIMIT = 10;
 /** A direction of drift is taken to have covered this many standard deviations each way. */
 const DRIFT_SPAN = 2;
+/** The same for an average of an input. */
+const AVERAGE_SPAN = 2.5;
 
 export interface LastingProblem {
   runs: readonly Run[];
@@ -31,7 +33,7 @@ export interface LastingProblem {
   validation?: readonly Run[];
   scaling: Scaling;
   /** What each input covered, in scaled units. */
-  inputs: LastingGains["inputs"];
+  inputs: readonly { least: number; most: number }[];
   constant: readonly number[];
   drift: readonly number[][];
   /** Of the earlier data, in these units: the features' moments, and for each output its residual's RMS and limits. */
@@ -106,6 +108,17 @@ function keptLimits(
   return { quick: kept("quick"), slow: kept("slow"), scatter: kept("scatter") };
 }
 
+/** A log of quick moves says little of a lasting one, so an input's averages have ranges of their own. */
+function inputSpans(values: LastingProblem["inputs"], statistics: FeatureStatistics): LastingGains["inputs"] {
+  return values.map((span, c) => [
+    span,
+    ...FEATURE_POLES.map((_, k) => {
+      const { mean, sd } = statistics.describe([(k + 1) * statistics.moments.channels + c], [1]);
+      return span.most > span.least ? { least: mean - AVERAGE_SPAN * sd, most: mean + AVERAGE_SPAN * sd } : span;
+    }),
+  ]);
+}
+
 function driftsOf(drift: readonly number[][], statistics: FeatureStatistics): LastingGains["drifts"] {
   const measures = drift.length > 0 ? pseudoInverse(new Matrix([...drift]).transpose()).to2DArray() : [];
   return measures.map((measure, d) => {
@@ -166,5 +179,5 @@ export async function designLasting(
       atStart: (LIMIT_SDS * startError(residual, statistics)) / runs.length,
     });
   }
-  return { gains: { relations, inputs, drifts: driftsOf(drift, statistics) }, moments };
+  return { gains: { relations, inputs: inputSpans(inputs, statistics), drifts: driftsOf(drift, statistics) }, moments };
 }

@@ -12,6 +12,8 @@ export const QUICK = 0.8;
 export const SLOW = 0.95;
 /** A residual counts as this many of its quick limits at most, so that one spike raises no alarm and none lingers. */
 export const CLIP = 3;
+/** The slow averages stop at this many of their limits, so that an alarm clears soon after its fault. */
+export const WIND_UP = 2;
 /** A limit is about this many standard deviations. */
 export const LIMIT_SDS = 4;
 
@@ -37,8 +39,8 @@ const spanSchema = z.object({ least: z.number(), most: z.number() });
 export const lastingGainsSchema = z.object({
   /** One for each output, then those of any inputs. */
   relations: z.array(relationSchema),
-  /** What each input covered in the healthy data. */
-  inputs: z.array(spanSchema),
+  /** What each input's value and averages covered in the healthy data. */
+  inputs: z.array(z.array(spanSchema).length(FEATURES)),
   /** Directions in which those data drifted, how to measure along each, and how far they went. */
   drifts: z.array(spanSchema.extend({ direction: vectorSchema, measure: vectorSchema })),
 });

@@ -10,8 +10,10 @@ export const DOUBT_GROWTH = 0.2;
 export const MOST_DOUBT = 4;
 /** A drift past where the healthy data ended excuses this many times its own effect. */
 export const DRIFT_MARGIN = 2;
-/** Inputs that are half their span beyond it excuse this share of a limit: a fitted gain is about that uncertain. */
-export const EXTRAPOLATION = 0.3;
+/** An input that is half its span beyond it excuses this share of a limit: a fitted gain is about that uncertain. */
+export const EXTRAPOLATION = 0.35;
+/** Further out the relations are not known at all, so the excuse also grows with the square, which matches it at this many half spans. */
+export const FAR_OUT = 4;
 /** The pole with which the averages forget how they were started. */
 export const SETTLING = Math.max(...FEATURE_POLES);
 
@@ -87,6 +89,11 @@ export class RelationResiduals {
     this.state = [this.features, this.absences, this.memory];
   }
 
+  /** Whether the inputs are so far from their healthy range that the limits are at least doubled. */
+  get isExtrapolating(): boolean {
+    return EXTRAPOLATION * this.memory[2] > 1;
+  }
+
   interrupt(): void {
     this.memory.fill(0);
   }
@@ -143,9 +150,15 @@ export class RelationResiduals {
     const { firsts, sources, reaches, driftReaches } = this.tables;
     let excess = 0;
     for (let c = 0; c < inputs.length; c++) {
-      const { least, most } = inputs[c];
-      if (most > least) excess += (2 * outside(features[c * FEATURES], least, most)) / (most - least);
+      let furthest = 0;
+      for (let k = 0; k < FEATURES; k++) {
+        const { least, most } = inputs[c][k];
+        if (most > least)
+          furthest = Math.max(furthest, (2 * outside(features[c * FEATURES + k], least, most)) / (most - least));
+      }
+      excess += furthest * furthest;
     }
+    excess = Math.sqrt(excess) + excess / FAR_OUT;
     memory[2] = SLOW * memory[2] + (1 - SLOW) * excess;
     for (let r = 0; r < relations.length; r++) {
       const { channel, limits, atStart } = relations[r];

@@ -1,6 +1,6 @@
 import type { LastingEvidence } from "../../core/stage.js";
 import type { LastingGains } from "./gains.js";
-import { CLIP, LIMIT_SDS, QUICK, SLOW } from "./gains.js";
+import { CLIP, LIMIT_SDS, QUICK, SLOW, WIND_UP } from "./gains.js";
 import { RelationResiduals } from "./residuals.js";
 
 /** Runs the test for lasting faults, and weighs each channel as their cause. */
@@ -47,6 +47,10 @@ export class LastingTest implements LastingEvidence {
     return this.ratio > 1;
   }
 
+  get isExtrapolating(): boolean {
+    return this.relations.isExtrapolating;
+  }
+
   get expected(): Float64Array {
     return this.relations.expected;
   }
@@ -70,19 +74,22 @@ export class LastingTest implements LastingEvidence {
       const clip = CLIP * (limits.quick + allowances[r]);
       const residual = Math.max(-clip, Math.min(clip, residuals[r]));
       quick[r] = QUICK * quick[r] + (1 - QUICK) * residual;
-      slow[r] = SLOW * slow[r] + (1 - SLOW) * residual;
-      const excess = absences[channel] > 0 ? 0 : Math.abs(residual - slow[r]) - usual;
-      scatter[r] = SLOW * scatter[r] + (1 - SLOW) * excess;
       quickAllowance[r] = QUICK * quickAllowance[r] + (1 - QUICK) * allowances[r];
       slowAllowance[r] = SLOW * slowAllowance[r] + (1 - SLOW) * allowances[r];
+      const slowLimit = limits.slow + slowAllowance[r];
+      const scatterLimit = limits.scatter + slowAllowance[r];
+      const stop = WIND_UP * slowLimit;
+      slow[r] = Math.max(-stop, Math.min(stop, SLOW * slow[r] + (1 - SLOW) * residual));
+      const excess = absences[channel] > 0 ? 0 : Math.abs(residual - slow[r]) - usual;
+      scatter[r] = Math.min(WIND_UP * (scatterLimit - usual), SLOW * scatter[r] + (1 - SLOW) * excess);
       recent[r] = QUICK * recent[r] + (1 - QUICK) * residuals[r];
-      ratio = Math.max(ratio, Math.abs(slow[r]) / (limits.slow + slowAllowance[r]));
+      ratio = Math.max(ratio, Math.abs(slow[r]) / slowLimit);
       // An input may move in new ways, so only its level is held to the others.
       if (channel < this.gains.inputs.length) continue;
       ratio = Math.max(
         ratio,
         Math.abs(quick[r]) / (limits.quick + quickAllowance[r]),
-        (usual + scatter[r]) / (limits.scatter + slowAllowance[r]),
+        (usual + scatter[r]) / scatterLimit,
       );
     }
     this.ratio = ratio;

@@ -72,7 +72,7 @@ export class VarxDetector implements Detector {
   }
 
   /** After `statistic`: the likelihood ratio of a bias on each channel that fills the window, χ² with one degree. */
-  private measureBiases(): Float64Array {
+  measureBiases(): Float64Array {
     const { kernels, white, factor, steady, level, mean, biases } = this.window.memory;
     const { outputs, length } = this.window;
     for (let t = 0; t < length; t++) level[t] = 1;

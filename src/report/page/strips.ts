@@ -64,7 +64,7 @@ export class Strips {
     this.alarms = unpack(timeline.shares.alarm);
   }
 
-  strip({ grid, values, band, level, log }: Strip): Drawing {
+  strip({ grid, values, band, reference, level, log }: Strip): Drawing {
     const buckets = this.grids[grid];
     const [low, high] = [values.low, values.high ?? values.low].map((packed) => buckets.spread(packed));
     const around = band ? [band.low, band.high ?? band.low].map((packed) => buckets.spread(packed)) : [];
@@ -75,6 +75,8 @@ export class Strips {
       return { stroke: colour(ink), width: values.high ? 1 : 1.25, points };
     };
     const edge: uPlot.Series = { stroke: colour(ink, 0), points: { show: false } };
+    const beside = reference ? [buckets.spread(reference)] : [];
+    const dashed: uPlot.Series = { stroke: colour("green"), dash: [5, 3], points: { show: false } };
     const yAxis = axis({ size: AXIS_WIDTH, space: spacing, incrs: STEPS }, log);
     const options = this.frame(verticalScale(level, log), yAxis, {
       drawAxes: [(chart) => this.shadeAlarms(chart)],
@@ -82,15 +84,19 @@ export class Strips {
     });
     const [lowAt, highAt] = [around.length + 1, around.length + 2];
     const bands: uPlot.Band[] = [
-      ...(band ? [{ series: [2, 1] as [number, number], fill: colour(ink, 0.2) }] : []),
+      ...(band ? [{ series: [2, 1] as [number, number], fill: colour(reference ? "green" : ink, 0.2) }] : []),
       ...(values.high ? [{ series: [highAt, lowAt] as [number, number], fill: colour(ink, 0.75) }] : []),
     ];
     const lines = values.high ? [low, high] : [low];
     const between = (pair: Values[], i: number, digits: number): string =>
       [...new Set(pair.map((series) => brief(series[i] ?? NaN, digits)))].join(" to ");
     return {
-      options: { ...options, series: [{}, ...around.map(() => edge), ...lines.map(line)], bands },
-      data: [buckets.x, ...around, ...lines],
+      options: {
+        ...options,
+        series: [{}, ...around.map(() => edge), ...lines.map(line), ...beside.map(() => dashed)],
+        bands,
+      },
+      data: [buckets.x, ...around, ...lines, ...beside],
       readout: (i) => {
         const value =
           low[i] === null ? "no value" : `${between(lines, i, 6)}${band ? ` (${between(around, i, 3)})` : ""}`;

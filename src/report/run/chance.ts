@@ -1,3 +1,5 @@
+import type { Episode } from "../../monitor/episodes.js";
+
 /** What a healthy plant's false alarms can look like, so that a report does not call them a fault. */
 import type { MonitorFile } from "../../monitor/file.js";
 import { chiSquareTail, chiSquareThreshold } from "../../stats/distributions.js";
@@ -50,8 +52,9 @@ export class Chance {
   }
 
   /** Above 1 if an episode is too long or too high for chance. */
-  weigh({ above, peak }: { above: number; peak: number }): number {
-    return Math.max(above / this.longest, peak / this.highest);
+  weigh({ above, peak, change }: { above: number } & Pick<Episode, "peak" | "change">): number {
+    // A sensor is not dead or frozen by chance.
+    return Math.max(above / this.longest, peak / this.highest || 0, change === "failed" ? 2 : 0);
   }
 
   /** Whether too many decisions were above the threshold in all, counting them as Poisson events of one window each. */

@@ -6,7 +6,7 @@ import { type Content, dataElement, type Html, html } from "../html.js";
 import { pack } from "../packed.js";
 import type { Envelope } from "./envelope.js";
 import type { Findings } from "./findings.js";
-import { LANES } from "./trace.js";
+import { EXPLAINED, LANES } from "./trace.js";
 
 /** Charts of one kind that are in view before the rest are folded away. */
 const IN_VIEW = 8;
@@ -132,6 +132,53 @@ export function estimateSection(findings: Findings): Content {
     `Estimates with their 95% bands; ± is one standard deviation. Zero is healthy.${lag}${thinning(estimates, "estimate")}`,
     bySuspicion(stepper.faults, findings, chartOf),
   );
+}
+
+const CHANGES = {
+  sudden: "A sudden change that passed",
+  lasting: "A lasting change",
+  failed: "Dead or frozen",
+} as const;
+
+/** The leading suspects against what the other channels imply for them. */
+export function expectedSection({ trace, suspects, clear, setting }: Findings): Content {
+  const { stepper, signals, expected } = trace;
+  const { outputs, inputs } = stepper.file;
+  if (!stepper.lasting || clear.length === 0) return undefined;
+  const relations =
+    stepper.file.detector?.gains.kind === "combined" ? stepper.file.detector.gains.lasting?.relations : undefined;
+  // An actuator has no expected value: its fault shows in the outputs that lean on it.
+  const shownBy = (name: string): string[] =>
+    outputs.filter(
+      (output, j) =>
+        output === name || (inputs.includes(name) && relations?.[j].sources.includes(inputs.indexOf(name))),
+    );
+  const names = [...new Set(suspects.flatMap(({ name }) => shownBy(name)))].slice(0, EXPLAINED);
+  const legend: LegendEntry[] = [
+    { label: "measured", ink: "teal" },
+    { label: "expected", ink: "green", shape: "dashed" },
+    { label: "healthy band", ink: "green", shape: "area" },
+  ];
+  const chartOf = (name: string): Html => {
+    const j = outputs.indexOf(name);
+    const [low, high] = [expected.lane(2 * j).low, expected.lane(2 * j + 1).high];
+    const { change, from } = suspects.find((suspect) => suspect.name === name)?.episode ?? {};
+    const note = change && from && `${CHANGES[change]}, from ${setting.when(from)}`;
+    return figure(
+      { title: name, note, legend, size: "medium" },
+      {
+        kind: "strip",
+        grid: "signals",
+        values: spanOf(signals, inputs.length + j),
+        band: { low: pack(low), high: pack(high) },
+        reference: pack(low.map((bottom, i) => (bottom + high[i]) / 2)),
+      },
+    );
+  };
+  const lead =
+    "What the other channels imply for each leading suspect. Single healthy readings stay in the band; " +
+    `a smaller gap that lasts raises an alarm too.${thinning(signals, "sample")}`;
+  return names.length > 0 && section("Measured against expected", lead, names.map(chartOf));
 }
 
 export function signalSection(findings: Findings, heading: string): Html {

@@ -44,7 +44,7 @@ export class EpisodeLog {
   observe(from: Moment, to: Moment): void {
     const { alarm, statistic, threshold, suspect } = this.stepper;
     if (Number.isNaN(alarm)) return;
-    const above = Number(statistic > threshold);
+    const above = Number(statistic > threshold || this.stepper.failedSensors.length > 0);
     this.decisions++;
     this.above += above;
     if (alarm === 1) {

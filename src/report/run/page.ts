@@ -3,7 +3,7 @@ import { cautions, factList, folded, grouped, section, shareText, type Tile, tal
 import { documentOf } from "../document.js";
 import { type Content, html } from "../html.js";
 import { durationText } from "../time.js";
-import { estimateSection, signalSection, statisticCharts, timelineControls } from "./charts.js";
+import { estimateSection, expectedSection, signalSection, statisticCharts, timelineControls } from "./charts.js";
 import { type Findings, findingsOf } from "./findings.js";
 import type { RecordFacts } from "./setting.js";
 import { episodeSection, suspectSection } from "./tables.js";
@@ -40,12 +40,15 @@ function tilesOf({ trace, setting, chance, clear }: Findings): Tile[] {
 
 function doubtSection({ trace, setting }: Findings): Content {
   const doubts = [
+    ...trace.notices.sentences(),
     trace.undecided.describe(trace.samples),
     trace.count("outOfRange") > 0 &&
       "Outside the range of the healthy data, a fault and a new operating point can look alike, and estimates are less sure. " +
         "If the plant was healthy there, add that stretch with faultcone design --add-to.",
     trace.count("badData") > 0 &&
-      "After a bad sample or a gap the monitor starts its window again, and a fault can pass unseen until that has filled.",
+      (trace.stepper.bridgesGaps
+        ? "Missing values were bridged, and after a gap the monitor starts again. A small fault there can pass unseen."
+        : "After a bad sample or a gap the monitor starts its window again, and a fault can pass unseen until that has filled."),
     setting.disordered &&
       "The record's time runs backwards in places, so the charts are drawn against the sample number.",
     ...setting.record.warnings,
@@ -58,7 +61,10 @@ function doubtSection({ trace, setting }: Findings): Content {
 export function runPage(trace: RunTrace, record: RecordFacts, subject?: string): string {
   const findings = findingsOf(trace, record);
   const statistic = statisticCharts(findings);
-  const [estimates, tables] = [estimateSection(findings), [episodeSection(findings), suspectSection(findings)]];
+  const [estimates, tables] = [
+    [expectedSection(findings), estimateSection(findings)],
+    [episodeSection(findings), suspectSection(findings)],
+  ];
   const charts = html`<div class="timed">${timelineControls(findings)}${statistic && html`<section>${statistic}</section>`}
     ${trace.faults.length > FEW_FAULTS ? [tables, estimates] : [estimates, tables]}
     ${doubtSection(findings)}${signalSection(findings, "Signals")}</div>`;

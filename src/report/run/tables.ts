@@ -17,7 +17,7 @@ const short = (name: string): string => (name.length > LONGEST_NAME ? `${name.sl
 const unbroken = (stamp: string): Content => stamp.split(" ").map((part) => html`<span class="whole">${part}</span> `);
 
 function episodeRow(episode: LoggedEpisode, { setting, chance, trace }: Findings): Content[] {
-  const { peak, suspect, alike, size, open } = episode;
+  const { peak, suspect, alike, size, open, change } = episode;
   const [start, end] = [episode.from.sample, episode.to.sample];
   const [from, to] = [setting.place(episode.from), setting.place(episode.to)];
   const lasted =
@@ -27,9 +27,10 @@ function episodeRow(episode: LoggedEpisode, { setting, chance, trace }: Findings
     html`<button data-from="${from}" data-to="${to}" title="Zoom to this episode">${unbroken(placeText(setting.kind, from))}</button>`,
     `${lasted}${open ? ", ongoing" : ""}`,
     reading,
+    change === "failed" ? "dead or frozen" : (change ?? ""),
     [short(suspect), alike.length > 0 && html` <small>or ${short(listed(alike, 2))}</small>`],
     size === undefined ? "" : setting.sizeText(suspect, size),
-    `${brief(peak / trace.stepper.threshold, 3)} ×`,
+    Number.isNaN(peak) ? "" : `${brief(peak / trace.stepper.threshold, 3)} ×`,
     start === end ? start : `${start}–${end}`,
   ];
 }
@@ -39,7 +40,7 @@ export function episodeSection(findings: Findings): Content {
   if (episodes.length === 0) return undefined;
   const tableOf = (some: readonly LoggedEpisode[]): Content =>
     table(
-      ["Start", "Lasted", "Reading", "Suspect", ">Size", ">Peak / threshold", ">Samples"],
+      ["Start", "Lasted", "Reading", "Change", "Suspect", ">Size", ">Peak / threshold", ">Samples"],
       some.toSorted((a, b) => a.start - b.start).map((episode) => episodeRow(episode, findings)),
     );
   const total = trace.log.episodes;

@@ -1,3 +1,5 @@
+import type { RunContext } from "../../monitor/notices.js";
+import { Notices } from "../../monitor/notices.js";
 import type { Stepper } from "../../monitor/stepper.js";
 import { rowNumber, type SignalRecord } from "../../records/record.js";
 import type { Flag } from "../chart.js";
@@ -11,6 +13,8 @@ export const MOST_VALUES = 400_000;
 
 /** An estimate's band reaches this many standard deviations each way: 95%. */
 export const BAND = 1.96;
+/** Suspects that are drawn against what was expected of them. */
+export const EXPLAINED = 3;
 /** An estimate further from zero than this many standard deviations stands out. */
 export const STANDS_OUT = 3;
 
@@ -36,6 +40,9 @@ export class RunTrace {
   /** The most, in seconds, by which the record's time fell behind `last.time`. */
   setback = 0;
   readonly signals: Envelope;
+  /** Two lanes per output, in the buckets of `signals`: the bottom and top of what the other channels imply. */
+  readonly expected: Envelope;
+  readonly notices: Notices;
   readonly decisions: Envelope;
   /** Three lanes per fault: the estimate, then the bottom and top of its band. */
   readonly estimates: Envelope;
@@ -45,14 +52,24 @@ export class RunTrace {
 
   private readonly totals = new Float64Array(Object.keys(LANES).length);
   private readonly bands: Float64Array;
+  private readonly bounds: Float64Array;
   /** The first sample that the next row of results stands for. */
   private readonly rowStart: Moment = { sample: NaN, time: NaN };
   private readonly now: Moment = { sample: NaN, time: NaN };
 
-  constructor(readonly stepper: Stepper) {
+  constructor(
+    readonly stepper: Stepper,
+    context?: RunContext,
+  ) {
+    this.notices = new Notices(stepper, context);
     const { channels, faults } = stepper;
-    const buckets = Math.min(MOST_BUCKETS, MOST_VALUES / (2 * channels.length + 4 * faults.length));
+    const buckets = Math.min(
+      MOST_BUCKETS,
+      MOST_VALUES / (2 * channels.length + 4 * faults.length + (stepper.lasting ? 5 * EXPLAINED : 0)),
+    );
     this.signals = new Envelope(channels.length, buckets);
+    this.bounds = new Float64Array(stepper.lasting ? 2 * stepper.file.outputs.length : 0);
+    this.expected = new Envelope(this.bounds.length, buckets);
     this.decisions = new Envelope(this.totals.length, MOST_BUCKETS);
     this.estimates = new Envelope(3 * faults.length, buckets);
     this.bands = new Float64Array(3 * faults.length);
@@ -88,6 +105,8 @@ export class RunTrace {
     totals[LANES.statistic] = stepper.statistic;
     totals[LANES.rows]++;
     this.undecided.observe();
+    this.notices.observe(this.now.sample);
+    if (this.bounds.length > 0) this.takeExpected();
     if (stepper.alarm === 1) totals[LANES.alarm]++;
     if (stepper.outOfRange === 1) totals[LANES.outOfRange]++;
     totals[LANES.badData] += stepper.badData;
@@ -109,6 +128,16 @@ export class RunTrace {
       this.sample(offset + rowNumber(record, row), time ? time.values[row] : NaN, values);
       if (this.stepper.step(values)) this.row();
     }
+  }
+
+  private takeExpected(): void {
+    const { bounds } = this;
+    for (let i = 0; i < bounds.length / 2; i++) {
+      const { value, band } = this.stepper.expected(i);
+      bounds[2 * i] = value - band;
+      bounds[2 * i + 1] = value + band;
+    }
+    this.expected.add(this.last, this.last, bounds);
   }
 
   private takeEstimates(): void {

@@ -24,8 +24,9 @@ function sourceClause({ suspects: [chief], clear, setting }: Findings): string {
   if (!chief) return "";
   const name = quote(chief.name);
   if (chief.share < MAJORITY) return `, with no single suspect, though ${name} is named most often`;
-  const { alike = [], size } = chief.episode ?? {};
+  const { alike = [], size, change } = chief.episode ?? {};
   const points = `, and points ${clear.every(({ suspect }) => suspect === chief.name) ? "" : "mostly "}to`;
+  if (change === "failed") return `${points} ${name}, which is dead or frozen`;
   if (alike.length > 2) return `${points} ${name} or one of ${alike.length} others that look the same`;
   if (alike.length > 0) return `${points} ${[chief.name, ...alike].map(quote).join(" or ")}`;
   return `${points} ${name}${size === undefined ? "" : ` (about ${setting.sizeText(chief.name, size)})`}`;
