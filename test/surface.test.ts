@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 const SURFACE = {
   "index.ts": `
     ArrayOptions CExportOptions ComputationError Control Curve DesignOptions DesignSummary Episode Estimability
+    EvaluateOptions Evaluation RunOptions evaluateMonitor
     FaultFilter FittedFault GlrDecision HealthyRecords HorizonEstimator HorizonOptions IdentifiedVarx InputError
     MatrixLike ModalAnalysis Mode ModeSuspect ModesOptions Monitor MonitorState NoiseKind Plant PlantDescription
     Progress ReadOptions RecordLike RunResult Sample SignalRecord SimulatedFault Simulation SimulationOptions

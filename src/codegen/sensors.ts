@@ -29,28 +29,43 @@ static double common_step(double a, double b, double finest)
     return a >= finest && b < ${REMAINDER} * finest ? a : 0.0;
 }
 
-/* Follows the grid that a channel's values lie on. At first, the digits of one value are taken at their word. */
+/* Follows the digits of a channel's values, and the step that its changes share. */
 static void observe_grid(Sensors *s, int j, double value)
 {
     const double *profile = profiles + j * PROFILE_SIZE, change = fabs(value - s->last[j]);
-    const bool first = s->grids[j] == 0.0;
+    const bool first = s->digits[j] == 0.0;
     if (value == 0.0 || value == profile[LEAST] || value == profile[MOST]) return;
-    double step = first ? 1.0 : common_step(s->grids[j], change, profile[FINEST_STEP]);
-    while (first && step > 1e-300 && (step > profile[LARGEST_STEP] || !is_multiple(value, step))) step /= 10.0;
-    if (step >= profile[FINEST_STEP] && step <= profile[LARGEST_STEP] && is_multiple(value, step)) {
-        s->grids[j] = step;
-        s->evidence[j] += first ? ${cNumber(ENOUGH_EVIDENCE)} : log(fmin(${cNumber(MOST_ODDS)}, step / profile[HEALTHY_STEP]));
-    } else {
-        s->grids[j] = first ? profile[FINEST_STEP] : change;
+    if (first || s->digits[j] >= profile[FINEST_STEP]) {
+        const double most = first ? profile[LARGEST_STEP] : s->digits[j];
+        s->digits[j] = 1.0;
+        while (s->digits[j] > 1e-300 && (s->digits[j] > most || !is_multiple(value, s->digits[j]))) s->digits[j] /= 10.0;
+    }
+    if (first) return;
+    double step = common_step(s->steps[j], change, profile[FINEST_STEP]);
+    if (step == 0.0 || !is_multiple(value, step)) {
+        step = change;
         s->evidence[j] = 0.0;
+    }
+    s->steps[j] = step;
+    if (step >= profile[FINEST_STEP] && step <= profile[LARGEST_STEP] && is_multiple(value, step)) {
+        s->evidence[j] += log(fmin(${cNumber(MOST_ODDS)}, step / profile[HEALTHY_STEP]));
     }
 }
 
-static double longest_hold(const Sensors *s, int j)
+/* The step of a channel's grid if it is believed to be coarse, else 0. */
+static double coarse_step(const Sensors *s, int j)
+{
+    const double shared = s->evidence[j] >= ${cNumber(ENOUGH_EVIDENCE)} ? s->steps[j] : 0.0;
+    return fmax(shared, s->digits[j] >= profiles[j * PROFILE_SIZE + FINEST_STEP] ? s->digits[j] : 0.0);
+}
+
+/* Beside a channel that is coarsely rounded, one whose grid is not known yet may be so too. */
+static double longest_hold(const Sensors *s, int j, bool beside_coarse)
 {
     static const double bands[] = {${BANDS.map(cNumber).join(", ")}};
     const double *profile = profiles + j * PROFILE_SIZE;
     int band = 0;
+    if (s->rounding[j] == 0.0 && beside_coarse && (s->digits[j] == 0.0 || s->evidence[j] > 0.0)) return profile[PROFILE_SIZE - 1];
     if (s->rounding[j] == 0.0) return profile[FROZEN_AFTER + (s->last[j] != profile[LEAST] && s->last[j] != profile[MOST])];
     while (band < ${BANDS.length - 1} && bands[band] < s->rounding[j]) band++;
     return profile[FROZEN_AFTER + 2 + band];
@@ -88,7 +103,7 @@ const readingCode = (hasAngles: boolean): string => c`
 /* Makes frozen values NAN, and marks the channels that are dead or frozen. Returns whether any is out for long. */
 static bool read_sensors(Sensors *s, double *sample, bool *failed)
 {
-    bool blank = true, lacking = false;
+    bool blank = true, lacking = false, coarse = false;
     for (int j = 0; j < CHANNELS; j++) blank = blank && isnan(sample[j]);
     s->blanks[0] = blank ? s->blanks[0] + 1.0 : 0.0;
     for (int j = 0; j < CHANNELS; j++) {
@@ -104,8 +119,11 @@ static bool read_sensors(Sensors *s, double *sample, bool *failed)
             s->missing[j] = 0.0;
             s->last[j] = sample[j];
         }
-        s->rounding[j] = s->evidence[j] >= ${cNumber(ENOUGH_EVIDENCE)} ? s->grids[j] / scales[j] : 0.0;
-        const bool frozen = s->held[j] > 1.0 && s->held[j] > longest_hold(s, j);
+        s->rounding[j] = coarse_step(s, j) / scales[j];
+        coarse = coarse || s->rounding[j] > 0.0;
+    }
+    for (int j = 0; j < CHANNELS; j++) {
+        const bool frozen = s->held[j] > 1.0 && s->held[j] > longest_hold(s, j, coarse);
         failed[j] = s->ignored[j] == 0.0 && (frozen || s->missing[j] > profiles[j * PROFILE_SIZE + DEAD_AFTER]);
         if (frozen) sample[j] = NAN;
         lacking = lacking || frozen || s->missing[j] > ${cNumber(BRIEF_DROPOUT)};
@@ -138,7 +156,8 @@ export function sensorsPart({ profiles, angles, blanksSeparate }: Sensors, scale
         perChannel("held", "Samples for which it has had that value"),
         perChannel("missing", "Samples for which it has been missing"),
         perChannel("ignored", "1 if it is known to be out"),
-        perChannel("grids", "The step that its latest changes share"),
+        perChannel("digits", "The decimal step of all its values so far"),
+        perChannel("steps", "The step that its latest changes share"),
         perChannel("evidence", "The log odds that this is no chance"),
         perChannel("rounding", "Scratch: that step in standard deviations, if it is believed"),
         ["blanks", 1, "Samples in a row with no reading at all"],

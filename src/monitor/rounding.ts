@@ -8,9 +8,9 @@ const COARSER = 1.5;
 const LEAST_STEP = 0.01;
 /** A step of more standard deviations than this is not rounding. */
 export const LARGEST_STEP = 4;
-/** A grid is believed once the odds against chance reach e to this power; one value gives odds of ten at most. */
+/** A grid is believed once the odds against chance reach e to this power; one value gives these odds at most. */
 export const ENOUGH_EVIDENCE = 20;
-export const MOST_ODDS = 10;
+export const MOST_ODDS = 1000;
 /** A remainder below this share of the finest grid that matters is round-off. */
 export const REMAINDER = 1e-4;
 
@@ -32,39 +32,50 @@ function commonStep(first: number, second: number, finest: number): number {
 }
 
 export class RoundingWatch {
-  /** Per channel: the step that its latest changes share, or 0 before its first value; then the evidence for it. */
-  readonly state: Float64Array;
-  private readonly bounds: Float64Array;
+  readonly state: readonly Float64Array[];
+  /** The decimal step of every value so far: 0 before the first, and below the finest that matters once it is ruled out. */
+  private readonly digits: Float64Array;
+  /** The step that the latest changes share, and the log odds that this is no chance. */
+  private readonly steps: Float64Array;
+  private readonly evidence: Float64Array;
+  private readonly finest: Float64Array;
+  private readonly largest: Float64Array;
 
   constructor(
     private readonly profiles: readonly SensorProfile[],
     scales: readonly number[],
   ) {
-    this.state = new Float64Array(2 * profiles.length);
-    this.bounds = Float64Array.from(profiles.flatMap((profile, c) => coarseSteps(profile, scales[c])));
+    this.state = [this.digits, this.steps, this.evidence] = [0, 1, 2].map(() => new Float64Array(profiles.length));
+    const bounds = profiles.map((profile, c) => coarseSteps(profile, scales[c]));
+    [this.finest, this.largest] = [0, 1].map((end) => Float64Array.from(bounds, (pair) => pair[end]));
   }
 
-  /** The step of a channel's grid if it is believed to be coarse, else 0. */
-  stepOf(channel: number): number {
-    return this.state[2 * channel + 1] >= ENOUGH_EVIDENCE ? this.state[2 * channel] : 0;
+  /** The step of a channel's grid if it is believed to be coarse, else 0. The digits are taken at their word at once. */
+  stepOf(c: number): number {
+    const shared = this.evidence[c] >= ENOUGH_EVIDENCE ? this.steps[c] : 0;
+    return Math.max(shared, this.digits[c] >= this.finest[c] ? this.digits[c] : 0);
+  }
+
+  /** Whether nothing has yet shown that a channel is finely resolved. */
+  mayBeCoarse(c: number): boolean {
+    return this.digits[c] === 0 || this.evidence[c] > 0;
   }
 
   /** Takes a value that differs from the one before. Zero and the healthy extremes are round for other reasons. */
-  observe(channel: number, value: number, change: number): void {
-    const { state, bounds } = this;
-    const { least, most, step: healthy } = this.profiles[channel];
+  observe(c: number, value: number, change: number): void {
+    const { digits, steps, evidence, finest, largest } = this;
+    const { least, most, step: healthy } = this.profiles[c];
     if (value === 0 || value === least || value === most) return;
-    const finest = bounds[2 * channel];
-    const largest = bounds[2 * channel + 1];
-    const isFirst = state[2 * channel] === 0;
-    // Until the changes tell otherwise, the digits of the first value are taken at their word.
-    const step = isFirst ? decimalStep(value, largest) : commonStep(state[2 * channel], change, finest);
-    if (step >= finest && step <= largest && isMultiple(value, step)) {
-      state[2 * channel] = step;
-      state[2 * channel + 1] += isFirst ? ENOUGH_EVIDENCE : Math.log(Math.min(MOST_ODDS, step / healthy));
-    } else {
-      state[2 * channel] = isFirst ? finest : change;
-      state[2 * channel + 1] = 0;
+    const isFirst = digits[c] === 0;
+    if (isFirst || digits[c] >= finest[c]) digits[c] = decimalStep(value, isFirst ? largest[c] : digits[c]);
+    if (isFirst) return;
+    let step = commonStep(steps[c], change, finest[c]);
+    if (step === 0 || !isMultiple(value, step)) {
+      step = change;
+      evidence[c] = 0;
     }
+    steps[c] = step;
+    const fits = step >= finest[c] && step <= largest[c] && isMultiple(value, step);
+    if (fits) evidence[c] += Math.log(Math.min(MOST_ODDS, step / healthy));
   }
 }

@@ -48,7 +48,7 @@ export class SensorWatch {
     this.failed = new Uint8Array(n);
     this.grids = new RoundingWatch(sensors.profiles, scales);
     this.unwrapper = new Unwrapper(sensors.angles);
-    this.state = [this.last, this.held, this.missing, this.blanks, this.grids.state, this.unwrapper.state];
+    this.state = [this.last, this.held, this.missing, this.blanks, ...this.grids.state, this.unwrapper.state];
   }
 
   /** Whether the latest samples had no reading at all for longer than a dropout. */
@@ -63,9 +63,9 @@ export class SensorWatch {
     for (let c = 0; c < sample.length; c++) if (!Number.isNaN(sample[c])) present++;
     this.blanks[0] = present > 0 ? 0 : this.blanks[0] + 1;
     this.lacking = false;
+    let coarse = 0;
     for (let c = 0; c < sample.length; c++) {
       const value = sample[c];
-      const profile = this.sensors.profiles[c];
       if (Number.isNaN(value)) {
         // When all are missing it is the logger that is silent, and not each sensor that is dead.
         if (present > 0 || sample.length === 1) missing[c]++;
@@ -79,17 +79,22 @@ export class SensorWatch {
         last[c] = value;
       }
       this.rounding[c] = grids.stepOf(c) / this.scales[c];
-      const isFrozen = held[c] > 1 && held[c] > this.longestHold(c);
-      failed[c] = Number(isFrozen || missing[c] > profile.dead);
+      if (this.rounding[c] > 0) coarse++;
+    }
+    for (let c = 0; c < sample.length; c++) {
+      const isFrozen = held[c] > 1 && held[c] > this.longestHold(c, coarse > 0);
+      failed[c] = Number(isFrozen || missing[c] > this.sensors.profiles[c].dead);
       if (isFrozen) sample[c] = NaN;
       if (isFrozen || missing[c] > BRIEF_DROPOUT) this.lacking = true;
     }
     this.unwrapper.unwrap(sample);
   }
 
-  private longestHold(channel: number): number {
+  /** Beside a channel that is coarsely rounded, one whose grid is not known yet may be so too. */
+  private longestHold(channel: number, besideCoarse: boolean): number {
     const { least, most, frozen } = this.sensors.profiles[channel];
     const [value, step] = [this.last[channel], this.rounding[channel]];
+    if (step === 0 && besideCoarse && this.grids.mayBeCoarse(channel)) return frozen[frozen.length - 1];
     if (step === 0) return frozen[value === least || value === most ? 0 : 1];
     let band = 0;
     while (band < BANDS.length - 1 && BANDS[band] < step) band++;

@@ -122,7 +122,7 @@ describeWithCompiler("the exported C gives the library's results to 1e-9", () =>
       ),
     );
 
-    const informed = await designMonitor(wandering(1, 3000), { estimate: "a" });
+    const informed = await designMonitor(wandering(1, 3000), { estimate: "a", horizon: 4 });
     expect(informed.toJSON().estimator.gains.checks).toBeDefined();
     expectAgreement(
       informed,

@@ -20,7 +20,7 @@ test("a start-up and a few wild rows are set aside and reported", async () => {
     altered(started, "b", (x, k) => ({ 800: -9999, 1900: x + 9 })[k] ?? x),
     { inputs },
   );
-  expect(monitor.summary.warnings).toEqual([expect.stringMatching(/set aside.*--skip 1-[34]\d,801,1901\./)]);
+  expect(monitor.summary.warnings).toEqual([expect.stringMatching(/set aside.*--skip 1-[23]\d,801,1901\./)]);
   expectSharp(monitor);
 });
 

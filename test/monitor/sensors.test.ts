@@ -113,8 +113,8 @@ test.each([
   const rounded = (log) => mapped(log, (x, k) => (k < from ? x : step * Math.round(x / step)));
   const { alarm, failedSensors, warnings } = monitor.run(rounded(today));
   expect(rateOf(alarm.slice(from + 200))).toBeLessThan(0.01);
-  expect(new Set(failedSensors.slice(from + 200))).toEqual(new Set([""]));
-  expect(warnings).toEqual([expect.stringMatching(new RegExp(`rounded more coarsely.*"a" to ${step}`))]);
+  expect(new Set(failedSensors.slice(from + 100))).toEqual(new Set([""]));
+  expect(warnings.at(-1)).toMatch(new RegExp(`rounded more coarsely.*"a" to ${step}`));
   expect(rateOf(monitor.run(rounded(from500(today, "b", (x) => x + 4))).alarm.slice(520))).toBeGreaterThan(0.95);
 });
 

@@ -16,7 +16,9 @@ interface Flags extends DesignFlags {
 }
 
 async function extend(earlier: Monitor, input: DesignInput): Promise<Monitor> {
-  const { onProgress, ...options } = input.options;
+  // --no-lasting leaves `lasting` true when it is not given.
+  const { onProgress, lasting, ...others } = input.options;
+  const options = { ...others, noLasting: lasting === false || undefined };
   const given = "plant" in input ? "model" : Object.entries(options).find(([, value]) => value !== undefined)?.[0];
   if (given || "plant" in input) {
     throw new InputError(

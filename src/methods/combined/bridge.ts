@@ -49,8 +49,11 @@ export class Bridge {
     return true;
   }
 
-  /** Corrects the history and its innovation, an output at a time. Returns the χ² that no missing value explains. */
-  correct(whitening: Float64Array, history: Float64Array, innovation: Float64Array): number {
+  /**
+   * Corrects the history and its innovation, an output at a time.
+   * Returns the χ² that no missing value explains, less what is `excused` on each output.
+   */
+  correct(whitening: Float64Array, history: Float64Array, innovation: Float64Array, excused?: Float64Array): number {
     const { places, P, row, gain, shift, capacity } = this;
     const m = this.count[0];
     if (m === 0) return 0;
@@ -71,7 +74,7 @@ export class Bridge {
         shift[i] -= (gain[i] * error) / variance;
         for (let j = 0; j < m; j++) P[i * capacity + j] -= (gain[i] * gain[j]) / variance;
       }
-      misfit += (error * error) / variance;
+      misfit += Math.max(0, (error * error) / variance - (excused?.[o] ?? 0));
     }
     for (let i = 0; i < m; i++) {
       history[places[i]] += shift[i];

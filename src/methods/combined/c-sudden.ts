@@ -9,7 +9,7 @@ import type { VarxGains } from "../varx/gains.js";
 import { UNKNOWN_VARIANCE } from "./bridge.js";
 import type { CombinedGains } from "./gains.js";
 import { bridgeCapacity } from "./gains.js";
-import { joiningLimit } from "./sudden.js";
+import { EARLIER_MISFIT, joiningLimit } from "./sudden.js";
 
 /** bridge.ts, rounding-noise.ts and sudden.ts in C. */
 
@@ -51,7 +51,7 @@ static double correct_missing(Detector *d, double *innovation)
             d->shift[i] -= d->gain[i] * error / variance;
             for (int j = 0; j < m; j++) d->unknown[i * MOST_MISSING + j] -= d->gain[i] * d->gain[j] / variance;
         }
-        misfit += error * error / variance;
+        misfit += fmax(0.0, error * error / variance - d->excused[o]);
     }
     for (int i = 0; i < m; i++) {
         d->history[(int)d->places[i]] += d->shift[i];
@@ -120,6 +120,11 @@ static bool sudden_take(Detector *d, const double *sample)
         return !may_not_join || blank;
     }
     d->after_blank = blank;
+    /* A fault that was there before the blank rows is no sign of a new run. */
+    clear(OUTPUTS, d->excused);
+    for (int i = 0; may_not_join && i < DETECTOR_LENGTH * OUTPUTS; i++) {
+        d->excused[i % OUTPUTS] += ${cNumber(EARLIER_MISFIT)} * d->innovations[i] * d->innovations[i] / DETECTOR_LENGTH;
+    }
     window_push(d, d->last_read);
     const double misfit = correct_missing(d, innovation);
     if (d->coarse) {
@@ -176,6 +181,7 @@ export function suddenPart(gains: CombinedGains, shape: StageShape): CFragment {
         ["row", capacity, "Scratch: their effect on one output"],
         ["gain", capacity, "Scratch: the Kalman gain"],
         ["shift", capacity, "Scratch: their corrections"],
+        ["excused", shape.outputs, "Scratch: the misfit of each output that was there already"],
         ["rounding", channels, "The steps to which the channels are rounded, where that is coarse"],
         ["coarse", "bool", "Whether any is"],
         ["noise_factor", shape.outputs ** 2, "The Cholesky factor of an innovation's covariance under that rounding"],

@@ -10,6 +10,8 @@ import { RoundingNoise } from "./rounding-noise.js";
 
 /** After blank rows, a sample whose misfit is rarer than this does not follow on from those before them. */
 const NOT_JOINED = 1e-6;
+/** On each output, it may be larger by this many times the mean in the window. */
+export const EARLIER_MISFIT = 3;
 
 export function joiningLimit(outputs: number): number {
   return chiSquareThreshold(NOT_JOINED, outputs);
@@ -26,6 +28,7 @@ export class SuddenTest extends VarxDetector {
   private readonly afterBlank = new Float64Array(1);
   private readonly newest: Float64Array;
   private readonly joining: number;
+  private readonly excused: Float64Array;
 
   constructor(
     private readonly gains: CombinedGains,
@@ -40,6 +43,7 @@ export class SuddenTest extends VarxDetector {
     this.bridge = new Bridge(bridgeCapacity(gains, names.length));
     this.lastRead = new Float64Array(names.length);
     this.newest = innovations.subarray(innovations.length - outputs);
+    this.excused = new Float64Array(outputs);
     this.joining = joiningLimit(outputs);
     this.state = [...this.window.state, ...this.bridge.state, this.lastRead, this.afterBlank];
     this.interrupt();
@@ -66,8 +70,8 @@ export class SuddenTest extends VarxDetector {
    * sample again, if it follows blank rows and cannot be joined to what came before them.
    */
   take(sample: Float64Array): boolean {
-    const { lastRead, bridge, window } = this;
-    const { gain, history, filled } = window.memory;
+    const { lastRead, bridge, window, excused } = this;
+    const { gain, history, filled, innovations } = window.memory;
     const n = sample.length;
     const mayNotJoin = this.afterBlank[0] === 1;
     let missing = 0;
@@ -83,8 +87,14 @@ export class SuddenTest extends VarxDetector {
     if (!fits) this.interrupt();
     this.afterBlank[0] = Number(missing === n);
     if (filled[0] <= this.gains.filter.past) return !mayNotJoin || missing === n;
+    // A fault that was there before the blank rows is no sign of a new run.
+    if (mayNotJoin) {
+      excused.fill(0);
+      for (let i = 0; i < innovations.length; i++)
+        excused[i % excused.length] += (EARLIER_MISFIT * innovations[i] ** 2) / window.length;
+    }
     window.advance();
-    const misfit = bridge.correct(gain, history, this.newest);
+    const misfit = bridge.correct(gain, history, this.newest, excused);
     this.rounding.removeFrom(this.newest);
     return !mayNotJoin || misfit <= this.joining;
   }

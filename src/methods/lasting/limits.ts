@@ -57,9 +57,11 @@ export function effectiveCount(values: Float64Array): number {
 
 /** What |centre + deviation| should exceed with probability `rate`: Student's bound, or a margin over the tail seen. */
 function bound(deviations: Float64Array, centre: number, hidden: number, rate: number): number {
-  const degrees = LEAST_DEGREES + DEGREES_SHARE * effectiveCount(deviations);
-  const student =
-    centre + Math.hypot(rootMeanSquare(deviations), hidden) * Math.sqrt(fisherThreshold(rate, 1, degrees));
+  const level = mean(deviations);
+  const moves = deviations.map((deviation) => deviation - level);
+  const degrees = LEAST_DEGREES + DEGREES_SHARE * effectiveCount(moves);
+  const spread = Math.hypot(rootMeanSquare(moves), hidden) * Math.sqrt(fisherThreshold(rate, 1, degrees));
+  const student = Math.abs(centre + level) + spread;
   const beyond: number[] = [];
   for (const deviation of deviations) {
     const limit = TAIL_MARGIN * Math.abs(centre + deviation);

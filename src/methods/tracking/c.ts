@@ -1,7 +1,7 @@
 import { renamed } from "../c/fragment.js";
 import { cNumber } from "../c/syntax.js";
 import { relationsPart } from "../lasting/c.js";
-import { LIMIT_SDS, SLOW } from "../lasting/gains.js";
+import { LIMIT_SDS, QUICK } from "../lasting/gains.js";
 import type { Checks } from "./informed.js";
 import { CORRELATION } from "./informed.js";
 
@@ -133,7 +133,7 @@ static bool estimator_read(Estimator *e, double *estimate, double *sd)
     if (!tracking_read(e, estimate, sd)) return false;
     for (int r = 0; r < ESTIMATOR_RELATIONS; r++) {
         const double misfit = e->residuals[r] - dot(FAULTS, checks + r * (2 + FAULTS) + 2, estimate);
-        e->misfits[r] = ${SLOW} * e->misfits[r] + (1.0 - ${SLOW}) * misfit;
+        e->misfits[r] = ${QUICK} * e->misfits[r] + (1.0 - ${QUICK}) * misfit;
     }
     for (int r = 0; r < ESTIMATOR_RELATIONS; r++) {
         const int j = (int)checks[r * (2 + FAULTS)];

@@ -4,7 +4,7 @@ import { checkedMatrix } from "../../linalg/matrix.js";
 import { dot } from "../../linalg/products.js";
 import type { ChannelFault } from "../channels.js";
 import type { LastingGains, Relation } from "../lasting/gains.js";
-import { LIMIT_SDS, SLOW, steadyGain } from "../lasting/gains.js";
+import { LIMIT_SDS, QUICK, steadyGain } from "../lasting/gains.js";
 import { RelationResiduals } from "../lasting/residuals.js";
 import type { TrackingGains } from "./gains.js";
 
@@ -80,7 +80,7 @@ export class InformedEstimator implements Estimator {
     this.known = this.tracking.read(estimate, sd);
     if (!this.known) return;
     for (let r = 0; r < misfits.length; r++) {
-      misfits[r] = SLOW * misfits[r] + (1 - SLOW) * (relations.residuals[r] - dot(checks.effects[r], estimate));
+      misfits[r] = QUICK * misfits[r] + (1 - QUICK) * (relations.residuals[r] - dot(checks.effects[r], estimate));
     }
     for (let r = 0; r < misfits.length; r++) {
       const own = checks.errors[r] * sd[checks.faults[r]];

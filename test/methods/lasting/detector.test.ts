@@ -33,15 +33,19 @@ describe("a lasting bias that the channel's own past absorbs", () => {
   });
 
   test("is estimated better with the relation than without, inside its error bars", async () => {
-    const alone = await designMonitor(healthy, { estimate: "a", lasting: false });
+    const brief = { estimate: "a", horizon: 4 };
+    const [informed, alone] = [
+      await designMonitor(healthy, brief),
+      await designMonitor(healthy, { ...brief, lasting: false }),
+    ];
     const errors = (one) =>
       one
         .run(biased(1.3))
         .estimates.a.estimate.slice(350)
         .map((x) => x - 1.3);
-    expect(rootMeanSquare(errors(monitor))).toBeLessThan(0.9 * rootMeanSquare(errors(alone)));
-    const bars = monitor.run(biased(1.3)).estimates.a.sd.slice(350);
-    expect(mean(errors(monitor).map((error, k) => Number(Math.abs(error) < 1.96 * bars[k])))).toBeGreaterThan(0.9);
+    expect(rootMeanSquare(errors(informed))).toBeLessThan(0.9 * rootMeanSquare(errors(alone)));
+    const bars = informed.run(biased(1.3)).estimates.a.sd.slice(350);
+    expect(mean(errors(informed).map((error, k) => Number(Math.abs(error) < 1.96 * bars[k])))).toBeGreaterThan(0.9);
   });
 });
 

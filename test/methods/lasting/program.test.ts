@@ -72,9 +72,9 @@ test("among 60 channels, screening keeps the three that matter, one of which is 
 test("a first-order series with pole a is worth N·(1 − a)/(1 + a) independent values", () => {
   const random = new Random(3);
   let x = 0;
-  const series = Float64Array.from({ length: 8000 }, () => {
+  const series = Float64Array.from({ length: 40_000 }, () => {
     x = 0.95 * x + random.normal();
     return x;
   });
-  expectClose(effectiveCount(series), (8000 * 0.05) / 1.95, 0.3);
+  expectClose(effectiveCount(series), (40_000 * 0.05) / 1.95, 0.3);
 });
