@@ -45,7 +45,7 @@ export function addRecordFlags(command: Command): Command {
 export function flagsText(options: StoredReading): string {
   return Object.entries(options)
     .flatMap(([option, value]) =>
-      option === "units" ? [] : `${flagOf(option)}${value === true ? "" : ` ${typed(value)}`}`,
+      !KEYS.includes(option) ? [] : `${flagOf(option)}${value === true ? "" : ` ${typed(value)}`}`,
     )
     .join(" ");
 }

@@ -2,7 +2,7 @@
 import { InputError } from "../core/errors.js";
 import { checkpoint } from "../core/progress.js";
 import { brief, counted, listed } from "../core/text.js";
-import { checkSize } from "./bytes.js";
+import { Gathered } from "./gather.js";
 import { codeHint, isLikelyLabel, likelyCode } from "./hints.js";
 import { rowNumber, type SignalRecord, type SkippedColumn, type TimeAxis } from "./record.js";
 import { quoted, Remarks } from "./remarks.js";
@@ -10,87 +10,23 @@ import type { RowReader } from "./rows.js";
 import { type OpenRecord, openRecord } from "./shape/open.js";
 import type { Reading, Table } from "./table.js";
 import { type Clock, readAll } from "./time/clock.js";
-import { EVEN, type TimeColumn } from "./time/column.js";
-import { rateOf, shareNear, stepsOf, usualStep } from "./time/pace.js";
+import type { TimeColumn } from "./time/column.js";
+import { areEven } from "./time/numeric.js";
+import { falls, rateOf, shareNear, stepsOf, usualStep } from "./time/pace.js";
 import { ratesDiffer } from "./time/timeline.js";
 
 /** The steps from which a long record's rate is measured. */
 const RATE_STEPS = 100_000;
 
-/** The rows of one record, as they are read. */
-class Gathered {
-  /** Every column of the table. */
-  columns: Float64Array[];
-  /** Per column, the cells that were text, and the first of them. */
-  readonly texts: ({ count: number; row: number; text: string } | undefined)[] = [];
-  /** Stamps that are text, and their times. */
-  readonly labels: string[] = [];
-  readonly times: number[] = [];
-  readonly breaks: number[] = [];
-  /** The first row, and each that follows rows that were left out: its place here, and its number. */
-  readonly starts: [place: number, row: number][] = [];
-  private rows = 0;
-  private lastRow = NaN;
-
-  constructor(readonly reader: RowReader) {
-    this.columns = reader.names.map(() => new Float64Array(reader.table.rows ?? 256));
-    reader.onText = (column, text) => {
-      this.texts[column] ??= { count: 0, row: reader.row, text };
-      this.texts[column].count++;
-    };
-  }
-
-  /** Takes the rows that have arrived. */
-  take(): void {
-    const { reader, columns } = this;
-    const {
-      clock,
-      table: { values },
-    } = reader;
-    while (reader.next()) {
-      const place = this.rows++;
-      if (place === columns[0].length) this.grow();
-      for (let j = 0; j < columns.length; j++) columns[j][place] = values[j];
-      if (reader.isBreak) this.breaks.push(place);
-      if (reader.row !== this.lastRow + 1) this.starts.push([place, reader.row]);
-      this.lastRow = reader.row;
-      const stamp = clock && (clock.column.stamp || !clock.column.toSeconds) ? clock.stamp() : undefined;
-      if (clock && typeof stamp === "string") {
-        this.labels.push(stamp);
-        if (!clock.column.toSeconds) this.times.push(clock.time);
-      }
-    }
-  }
-
-  /** Ends the gathering. */
-  numbering(): Pick<SignalRecord, "rows" | "firstRow" | "rowNumbers"> {
-    const { rows, starts } = this;
-    this.columns = this.columns.map((column) => column.subarray(0, rows));
-    if (starts.length === 1) return { rows, firstRow: starts[0][1] };
-    const rowNumbers = new Float64Array(rows);
-    for (const [k, [place, row]] of starts.entries()) {
-      for (let i = place; i < (starts[k + 1]?.[0] ?? rows); i++) rowNumbers[i] = row + i - place;
-    }
-    return { rows, firstRow: rowNumbers[0], rowNumbers };
-  }
-
-  private grow(): void {
-    const { columns, rows } = this;
-    checkSize(8 * columns.length * rows, this.reader.reading.source);
-    for (const [j, column] of columns.entries()) {
-      columns[j] = new Float64Array(Math.ceil(1.5 * rows));
-      columns[j].set(column);
-    }
-  }
-}
-
 /** Whether a column that began like time stayed so, unlike a ramp that levels off. */
 function staysTime({ columns: [j], kind, guessed, byContent }: TimeColumn, { columns }: Gathered): boolean {
-  const steps = guessed ? stepsOf(columns[j]) : [];
+  const written = guessed ? stepsOf(columns[j]) : [];
+  // The row numbers of a newest-first file fall.
+  const steps = kind === "counter" && falls(written) ? written.map((step) => -step) : written;
   if (steps.length === 0) return true;
   if (kind === "date") return steps.filter((step) => step >= 0).length >= 0.8 * steps.length;
   if (kind === "seconds" && !byContent) return steps.filter((step) => step > 0).length >= 0.8 * steps.length;
-  return shareNear(steps, usualStep(steps), byContent ? EVEN : 0.6) >= 0.8;
+  return byContent ? areEven(steps) : shareNear(steps, usualStep(steps), 0.6) >= 0.8;
 }
 
 function timeAxis(clock: Clock, { columns, labels, times }: Gathered): TimeAxis {
@@ -116,22 +52,22 @@ function countMissing(column: Float64Array): number {
 }
 
 /** What a column of text might be, if the record lacks that. */
-function textHint({ clock, channels, reading }: RowReader, text: string): string {
+function textHint({ reader: { clock, channels, reading }, texts }: Gathered, text: string): string {
   const isStampLike = /\d.*\D.*\d/.test(text) && text.replace(/\D/g, "").length >= 4;
   if (isStampLike && (!clock || clock.timeline.repeats > 0 || clock.column.kind === "counter")) {
     return ' If it is time, give its pattern with --time-format, such as "DD.MM.YYYY HH:mm:ss"; until then gaps go unseen.';
   }
-  return clock && channels.names.length <= 3 && reading.tag === undefined
-    ? " If it names what each row measures, use --tag."
-    : "";
+  const isLone = channels.positions.filter((at) => !texts[at - 1]).length === 1;
+  return clock && isLone && reading.tag === undefined ? " If it names what each row measures, use --tag." : "";
 }
 
 /** Sorts the columns that are not time into channels and the rest, and says what is wrong with each. */
 function sortColumns(
-  { reader, columns, texts }: Gathered,
+  gathered: Gathered,
   numbering: Pick<SignalRecord, "firstRow" | "rowNumbers">,
   skipped: SkippedColumn[],
 ): number[] {
+  const { reader, columns, texts } = gathered;
   const { names, table, named } = reader;
   const { remarks } = reader.reading;
   const times = new Set(skipped.map(({ position }) => position - 1));
@@ -147,7 +83,7 @@ function sortColumns(
       skipped.push({ name, position: j + 1, reason });
       remarks.warnOften(
         "columns left out",
-        () => `${subject} ${reason}, and is left out.${text ? textHint(reader, text.text) : ""}`,
+        () => `${subject} ${reason}, and is left out.${text ? textHint(gathered, text.text) : ""}`,
       );
       continue;
     }
@@ -207,7 +143,7 @@ function tellOfSkipped({ clock, named, reading: { remarks } }: RowReader, skippe
     );
 }
 
-/** `ofTime` is what was said of its time. The caller adds the warnings and notes. */
+/** `ofTime` is what was said of its time, and `warnings` all else so far. The caller adds those to the record. */
 function recordOf(
   gathered: Gathered,
   { kept: options }: OpenRecord,
@@ -240,7 +176,7 @@ function recordOf(
     .map(({ name, position }) => ({ name, position, values: gathered.columns[position - 1] }))
     .filter(({ position, values }) => !isSurelyTime(position - 1) && 2 * countMissing(values) <= values.length);
   // A run takes a nameless counter for its clock only if it is told to.
-  const counter = time?.kind === "counter" && clock?.column.byContent ? { time: time.name } : {};
+  const counter = time?.kind === "counter" && clock?.column.byContent ? { counter: time.name } : {};
   const remembered = { ...options, ...counter };
   return {
     source,

@@ -75,6 +75,8 @@ const keptOptions = z.object({
 });
 
 export const storedReadingSchema = keptOptions.extend({
+  /** A column that only its even steps show to be a counter, and that served as the clock. */
+  counter: z.string().optional(),
   /** By heading, the unit that was written in a column's cells. */
   units: z.array(z.tuple([z.string(), z.string()])).optional(),
 });

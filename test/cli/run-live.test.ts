@@ -79,6 +79,13 @@ describe("a live feed", () => {
   });
 });
 
+test("a resampled feed gives each row as soon as a later reading has come", async () => {
+  const { child, said, lines } = startRun(folderWith(monitor), "-", "--resample", "0.1");
+  child.stdin.write("time,tag,value\n0,valve,1\n0,level,2\n0,flow,1\n0.25,level,2.1\n");
+  await lines(4);
+  expect(said.stdout.match(/^\d,[\d.]+/gm)).toEqual(["1,0", "2,0.1", "3,0.2"]);
+});
+
 describe("--state", () => {
   test("makes several runs the same as one, with a gap between two of them", async () => {
     const path = folderWith(monitor);

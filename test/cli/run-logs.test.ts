@@ -107,6 +107,13 @@ describe("a monitor remembers how its healthy log was read", () => {
     expect(linesIn(second)).toEqual(linesIn(first));
   });
 
+  test("the counter that showed its gaps", async () => {
+    const counted = (rows, lost) =>
+      `a,b,frame_seq\n${linesOf(rows.map((row, k) => [row[2], row[3], 5 * (k + Number(k >= lost))]))}`;
+    const path = await design({ healthy: counted(healthy, 300), today: counted(other, 100) });
+    expect((await run(path, ["today"])).stderr).toContain("gap of 10 before row 101");
+  });
+
   test("and one that was told to watch a clock still does", async () => {
     const stamped = (rows) =>
       `t_stamp,a,b\n${linesOf(rows.map((row, k) => [1740981600000 + 100 * k, row[2], row[3]]))}`;

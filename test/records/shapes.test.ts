@@ -60,6 +60,14 @@ test.each([
   ["empty cells where nothing changed", wide(WIDE.map((row, i) => (i % 20 ? row.with(1, "") : row))), { resample: 10 }],
   ["newest first", wide(WIDE.toReversed()), {}],
   [
+    "newest first, with its rows numbered",
+    wide(
+      WIDE.toReversed().map((row, i) => [...row, i]),
+      ",line",
+    ),
+    {},
+  ],
+  [
     "a time for each channel",
     csv(
       "t1,pump,t2,upper,t3,lower",
@@ -248,6 +256,11 @@ describe("several machines in one file", () => {
   ])("%s are refused with the flag", async (_, text) => {
     expect(await refusal(parseRecord(text))).toContain("--by machine");
     expect(await refusal(parseRecord(text, { by: "machine" }))).toContain("gives 2 records");
+  });
+
+  test("are not a sensor's whole numbers under coarse stamps", async () => {
+    const rows = ROWS.map((row, i) => [stamp(Math.floor(i / 4)), ...row, Math.floor(50 * random.uniform())]);
+    expect((await parseRecord(wide(rows, ",counts"))).names).toEqual([...NAMES, "counts"]);
   });
 
   test("one after the other are pointed out", async () => {

@@ -161,6 +161,7 @@ describe("elapsed time and counters", () => {
 
   test.each([
     ["a countdown", "time left", (i) => 1000 - i],
+    ["a sawtooth", "sweep", (i) => i % 20],
     ["a smooth rise", "T", (i) => 20 + Math.sin(i / 1000)],
     ["a rising level", undefined, (i) => 0.01 * i + 0.002 * Math.sin(i * i)],
     ["a ramp that levels off after the first rows", undefined, (i) => Math.min(i, 400) / 10],

@@ -54,10 +54,8 @@ export class Watch {
     private open: OpenRecord,
     private file: string,
   ) {
-    const { stepper, format, severalFiles, report, lanes, statePath } = setup;
+    const { stepper, format, severalFiles, lanes, statePath } = setup;
     const { by, isTimed } = open;
-    if (by !== undefined && report)
-      throw new InputError("--report draws one record, so it cannot go with --by. Leave one of them out.");
     if (lanes.keys.some((key) => (key === undefined) !== (by === undefined))) {
       throw new InputError(
         `${statePath} was saved ${by === undefined ? "with" : "without"} --by. Run in the same way, or start afresh with another state file.`,
@@ -136,6 +134,11 @@ export class Watch {
   private add(reader: RowReader): Part {
     const { stepper, lanes, report, statePath, severalFiles } = this.setup;
     const { key } = reader.reading;
+    if (report && this.reader && key !== this.reader.reading.key) {
+      throw new InputError(
+        `--report draws one record, but ${this.file} has one for each "${this.open.by}". Leave it out, or split the file.`,
+      );
+    }
     const lane = lanes.of(key);
     const summary = new RunSummary(stepper, reader.clock);
     const sinks = [this.results, summary, ...(report ? [report.sink(reader)] : [])];

@@ -27,16 +27,22 @@ export function stepsByKey(keys: readonly Cell[], times: ArrayLike<number>): num
   return Array.from(groups.values(), stepsOf);
 }
 
+export function takeTurns(keys: readonly Cell[]): boolean {
+  const turns = keys.filter((key, i) => i > 0 && !Object.is(key, keys[i - 1])).length;
+  return keys.length >= FEWEST_ROWS && turns >= TURNS * keys.length;
+}
+
 /**
  * Whether rows in order of time are several series side by side: the keys take turns, and each has a steady pace of
- * its own or shares its stamps with the others. A label or a mode of operation does neither.
+ * its own or shares most stamps with the others. A label or a mode of operation does neither.
  */
 export function areConcurrent(keys: readonly Cell[], times: ArrayLike<number>): boolean {
-  const turns = keys.filter((key, i) => i > 0 && !Object.is(key, keys[i - 1])).length;
-  if (keys.length < FEWEST_ROWS || turns < TURNS * keys.length) return false;
+  if (!takeTurns(keys)) return false;
   const own = stepsByKey(keys, times).flat();
   if (2 * own.length < keys.length || shareNear(own, 0, 0) > 0.05) return false;
-  return shareNear(stepsOf(times), 0, 0) >= TURNS || shareNear(own, usualStep(own), 0.2) >= 0.9;
+  const rowsPerStamp = keys.length / new Set(Array.from(times)).size;
+  const areShared = rowsPerStamp * (1 - TURNS) >= 1 && 2 * rowsPerStamp >= new Set(keys).size;
+  return areShared || shareNear(own, usualStep(own), 0.2) >= 0.9;
 }
 
 /** The columns that could be keys: words, or whole numbers under a name that `named` accepts. */
@@ -52,7 +58,7 @@ export function keyColumns(named: NamedTable, isKeyName: (name: string) => boole
 export function mixedRecords(name: string, keys: readonly Cell[], { source }: Reading): InputError {
   return new InputError(
     `${source} holds several records side by side, which "${name}" tells apart (${listed([...new Set(keys)].map(String), 3)}). ` +
-      `Read each on its own with --by ${typed(name)}, or use --by none if they are one.`,
+      `Read each on its own with --by ${typed(name)}, or use --by none if they are one. If it names what each row measures, use --tag.`,
   );
 }
 

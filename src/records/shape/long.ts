@@ -3,14 +3,15 @@ import { InputError } from "../../core/errors.js";
 import { counted, listed } from "../../core/text.js";
 import { checkWidth } from "../arrays.js";
 import { matchesOf, nameKey } from "../names.js";
+import { quoted, typed } from "../remarks.js";
 import { columnOf } from "../select.js";
 import { eachRow, previewCells, type Reading } from "../table.js";
 import { Clock, previewTimes } from "../time/clock.js";
 import { usualStep } from "../time/pace.js";
 import { hold, timeOrder } from "./hold.js";
-import { areConcurrent, KEY_NAME, keyColumns, mixedRecords, stepsByKey } from "./keys.js";
+import { areConcurrent, KEY_NAME, keyColumns, mixedRecords, stepsByKey, takeTurns } from "./keys.js";
 import { dataColumns, type NamedTable } from "./named.js";
-import { VALUE_NAME } from "./quality.js";
+import { STATUS_NAME, VALUE_NAME } from "./quality.js";
 
 export interface LongLayout {
   tag: number;
@@ -87,6 +88,7 @@ function tagColumn(
   key: number | undefined,
   { signals = [] }: Reading,
 ): number | undefined {
+  const hasValue = named.names.some((name) => VALUE_NAME.test(nameKey(name)));
   const scored = [...keys]
     .filter(([column]) => column !== key)
     .map(([column, cells]) => {
@@ -94,7 +96,9 @@ function tagColumn(
       const watched = signals.filter((name) => matchesOf(name, tags).length > 0).length;
       const isNamed = TAG_NAME.test(nameKey(named.names[column]));
       const fits =
-        watched > 0 || (isNamed && signals.length > 0) || (tags.length > 1 && (isNamed || areConcurrent(cells, times)));
+        watched > 0 ||
+        (isNamed && signals.length > 0) ||
+        (tags.length > 1 && (isNamed || (hasValue ? takeTurns(cells) : areConcurrent(cells, times))));
       return { column, fits, order: [watched, Number(isNamed), tags.length] };
     });
   const best = scored
@@ -138,7 +142,9 @@ export async function findLong(named: NamedTable, reading: Reading): Promise<{ n
     const own = first.map((i) => keys[i]);
     if (areConcurrent(own, firstTimes)) throw mixedRecords(names[column], own, reading);
   }
-  const found = [...new Set(cells)].filter((name) => name !== "");
+  const spellings = [...new Set(cells)].map((name) => name.normalize("NFC")).filter((name) => name !== "");
+  // A tag that is written in two Unicode forms is one tag.
+  const found = [...new Map(spellings.map((name) => [name.normalize("NFKC"), name])).values()];
   const tags = signals && (live || signals.every((name) => matchesOf(name, found).length > 0)) ? [...signals] : found;
   checkWidth(tags.length, `${source}, with a column for each "${names[tag]}",`);
   const forward = (steps: number[]): number[] => steps.filter((step) => step > 0);
@@ -148,5 +154,12 @@ export async function findLong(named: NamedTable, reading: Reading): Promise<{ n
   const said = `A long table: "${names[tag]}" names ${counted(found.length, "channel")} (${listed(found, 4)}), and "${names[values[0]]}" gives their readings.`;
   if (isAsked || TAG_NAME.test(nameKey(names[tag]))) remarks.notes.push(said);
   else remarks.warn(`${said} If it is not, use --tag none.`);
+  const status = dataColumns(named).find((j) => STATUS_NAME.test(nameKey(names[j])));
+  if (status !== undefined)
+    remarks.warn(`"${names[status]}" is passed over. If it marks bad readings, use --quality ${typed(names[status])}.`);
+  const absent =
+    live && cells.length > 2 * tags.length ? tags.filter((name) => matchesOf(name, found).length === 0) : [];
+  for (const name of absent)
+    remarks.warn(`The feed has no ${quoted(name)} yet; its samples count as missing until it does.`);
   return { named: sample.sorted, long: { tag, values, tags, step: Number.isFinite(step) ? step : NaN } };
 }

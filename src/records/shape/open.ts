@@ -60,15 +60,21 @@ async function inTimeOrder(
 ): Promise<NamedTable> {
   const timesOf = (table: Table, remarks: Remarks): NamedTable["times"] =>
     findTimeColumns(derived(table, { headings }), names, { ...reading, remarks });
-  const [time] = timesOf(stored, new Remarks(() => {}));
+  const asStored = timesOf(stored, reading.remarks);
+  const [time] = asStored;
   const steps = time && time.kind !== "counter" ? stepsOf(previewTimes(time, stored)) : [];
-  let table = stored;
-  if (falls(steps) && (!reading.live || steps.length >= FEED_FALLS)) {
-    reading.remarks.warn("The newest row comes first, so the rows are read, and numbered, from the bottom up.");
-    const held = await hold(stored, reading);
-    table = held.table(Uint32Array.from({ length: held.rows }, (_, i) => held.rows - 1 - i));
-  }
-  return readCells(table, headings, names, timesOf(table, reading.remarks), reading);
+  if (!falls(steps) || (reading.live && steps.length < FEED_FALLS))
+    return readCells(stored, headings, names, asStored, reading);
+
+  reading.remarks.warn("The newest row comes first, so the rows are read, and numbered, from the bottom up.");
+  const held = await hold(stored, reading);
+  const table = held.table(Uint32Array.from({ length: held.rows }, (_, i) => held.rows - 1 - i));
+  const times = timesOf(table, new Remarks(() => {}));
+  // What numbered the rows from the top is no signal, though it now falls.
+  const counters = asStored.filter(
+    ({ kind, columns: [j] }) => kind === "counter" && !times.some(({ columns }) => columns.includes(j)),
+  );
+  return readCells(table, headings, names, [...times, ...counters], reading);
 }
 
 /** Rows at even times, where the readings do not come that way. */

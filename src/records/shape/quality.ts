@@ -14,7 +14,7 @@ export interface QualityColumn {
 
 const QUALITY_NAME = /^(.*?)\W*(opc)?(quality(code|flag)?|qualität|dataintegrity)$/;
 /** These name other things too, so they need a good code in them, and more. */
-const STATUS_NAME = /^(.*?)\W*(status(code)?|flag|qual|qc|q)$/;
+export const STATUS_NAME = /^(.*?)\W*(status(code)?|flag|qual|qc|q)$/;
 /** A column with more different values than this is a measurement. */
 const MOST_CODES = 6;
 export const VALUE_NAME = /^(v|float|int|double|num(eric)?)?val(ue)?$|^(reading|(mess)?wert|valor|valeur)$/;

@@ -5,6 +5,7 @@ import { checkWidth } from "../arrays.js";
 import { quoted } from "../remarks.js";
 import type { Reading } from "../table.js";
 import { COMMENT, extent, isBlank, isValue, splitCells } from "./cells.js";
+import { strictText } from "./encoding.js";
 import { findHeader, type SplitLine } from "./header.js";
 import type { Line } from "./lines.js";
 import { isMissing, splitQuantity } from "./numbers.js";
@@ -133,6 +134,12 @@ export function findLayout(preview: readonly Line[], reading: Reading): TextLayo
       ? "it only numbers the columns. If it is data, use --header 0"
       : `it is not like the rows: ${quoted(stray.text)}`;
     remarks.warn(`Line ${stray.number} is passed over, as ${cause}.`);
+  }
+  const foreign = written.find(({ number, bytes }) => number >= first.number && strictText(bytes) === undefined);
+  if (foreign && (!header || strictText(header.line.bytes) !== undefined)) {
+    remarks.warn(
+      `Line ${foreign.number} is not UTF-8 and is read as windows-1252. If tags look wrong, use --encoding.`,
+    );
   }
   const named = header ? extent(header.names) : 0;
   const padded = (cells: readonly string[] = []): string[] =>

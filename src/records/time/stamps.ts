@@ -46,8 +46,8 @@ const REWRITES = [
   [/^\d+([-/.])\d\d?\1\d+[ T]\d\d$/, "$&:00"],
   [/^(19|20)\d\d-\d\d$/, "$&-01"],
 ] as const;
-/** More dates than this cannot all be the first days of one month. */
-const MONTHS_IN_YEAR = 12;
+/** A step between dates that is longer than this, in seconds, is a leap. */
+const LEAP = 180 * DAY;
 
 function rewritten(text: string): string {
   return text.length > 100 ? text : REWRITES.reduce((stamp, [form, usual]) => stamp.replace(form, usual), text);
@@ -149,7 +149,7 @@ export class StampReader {
     if (failures[0] !== failures[1]) return new StampReader(failures[0] < failures[1] ? 0 : 1, true, rewrite);
     // Monthly dates, read the wrong way round, are twelve days and then a leap of a year.
     const leaps = starts.map((times) => Math.max(...stepsOf(times).map(Math.abs)));
-    if (dates.length > MONTHS_IN_YEAR && leaps[0] !== leaps[1])
+    if (dates.length > 2 && Math.max(...leaps) > Math.max(LEAP, 2 * Math.min(...leaps)))
       return new StampReader(leaps[0] < leaps[1] ? 0 : 1, true, rewrite);
     return new StampReader(dates.some((date) => date.includes("/")) ? 1 : 0, false, rewrite);
   }
