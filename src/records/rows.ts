@@ -80,19 +80,18 @@ export class RowReader {
     const { unread } = this.named;
     while (this.row < selection.last && table.next()) {
       this.row++;
-      if (selection.flags !== "" && !this.isKept()) unread.clear();
-      else {
-        if (selection.flags === "") clock?.read();
-        this.isBreak =
-          this.timeBefore === undefined ? (clock?.follow(this.row, clock.step) ?? false) : this.resume(this.timeBefore);
-        if (this.isBreak && clock && clock.step < 0) this.suggestKey();
-        if (unread.size > 0) {
-          for (const [column, text] of unread) this.onText?.(column, text);
-          unread.clear();
-        }
-        this.kept++;
-        return true;
+      if (selection.isAll) clock?.read();
+      else if (!this.isKept()) {
+        unread.clear();
+        continue;
       }
+      const { timeBefore } = this;
+      this.isBreak =
+        timeBefore === undefined ? (clock?.follow(this.row, clock.step) ?? false) : this.resume(timeBefore);
+      if (this.isBreak && clock && clock.step < 0) this.suggestKey();
+      if (unread.size > 0) this.reportText();
+      this.kept++;
+      return true;
     }
     return false;
   }
@@ -142,6 +141,12 @@ export class RowReader {
         4,
       )}.${cure}`,
     );
+  }
+
+  private reportText(): void {
+    const { unread } = this.named;
+    for (const [column, text] of unread) this.onText?.(column, text);
+    unread.clear();
   }
 
   private isKept(): boolean {

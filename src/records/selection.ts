@@ -63,8 +63,9 @@ function within(ranges: readonly Range[], value: number): boolean {
 }
 
 export class Selection {
-  /** The flags that chose it, for messages. Empty if every row is kept. */
+  /** The flags that chose it, for messages. */
   readonly flags: string;
+  readonly isAll: boolean;
   /** No later row is kept. */
   readonly last: number;
   readonly byTime: boolean;
@@ -88,6 +89,7 @@ export class Selection {
     this.flags = Object.entries({ rows, skip, from, to })
       .flatMap(([option, value]) => (value === undefined ? [] : `--${option} ${value}`))
       .join(" ");
+    this.isAll = this.flags === "";
   }
 
   has(row: number, time: number): boolean {

@@ -75,6 +75,7 @@ test.each(["snappy.parquet", "tables.h5", "merged-1904.xlsx"])("the booleans of 
 });
 
 test.each([
+  ["frame.h5", ["block0_values1", "block0_values2", "block0_values3"]],
   ["tags.npz", ["OP", "PV", "5"]],
   ["merged-1904.xlsx", ["Tank 1", "c3", "Tank 2"]],
 ])("the short names that a monitor may know from %s still match", async (name, names) => {

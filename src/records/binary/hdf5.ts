@@ -38,7 +38,7 @@ function frameColumns(group: Group, members: readonly Variable[], prefix: string
     const { rows, columns, data } = member;
     return Array.from(items.value as ArrayLike<unknown>, String).map((leaf, j) => {
       const column = Float64Array.from({ length: rows }, (_, i) => data[i * columns + j]);
-      return arrayVariable(prefix + leaf, [rows], false, column, { leaf });
+      return arrayVariable(`${member.name}${columns > 1 ? j + 1 : ""}`, [rows], false, column, { leaf });
     });
   });
 }

@@ -37,7 +37,7 @@ export async function openParquet(
     const fields = parquetSchema(metadata).children;
     checkSize(8 * rows * fields.length, source);
     const namesOf = (isFlat: boolean): string[] =>
-      fields.filter(({ children }) => (children.length === 0) === isFlat).map(({ element }) => element.name);
+      fields.filter(({ children }) => (children.length === 0) === isFlat).map(({ element }) => element.name ?? "");
     const [names, nested] = [namesOf(true), namesOf(false)];
     if (nested.length > 0) remarks.warn(`Not everything can be read: ${listed(nested)} hold lists or structures.`);
     const columns = names.map((heading) => ({

@@ -53,7 +53,11 @@ function chosenVariables(
     const name = written.trim();
     const exact = variables.filter((variable) => variable.name === name);
     const found =
-      exact.length > 0 ? exact : variables.filter((v) => v.name.startsWith(`${name}.`) || fieldName(v) === name);
+      exact.length > 0
+        ? exact
+        : variables.filter(
+            (v) => v.name.startsWith(`${name}.`) || fieldName(v) === name || ("leaf" in v && v.leaf === name),
+          );
     if (found.length === 0) {
       throw new InputError(
         `${source} has no variable "${name}". ${suggestion(

@@ -1,9 +1,12 @@
-import wavefile from "wavefile";
+import * as wavefile from "wavefile";
 import { InputError } from "../../core/errors.js";
 import { checkSize, damaged } from "../bytes.js";
 import type { Reading, Table } from "../table.js";
 import { columnsTable } from "./columns.js";
 import { readNumbers } from "./numbers.js";
+
+/** Node loads the library's CommonJS build, and bundlers its modules. */
+const { WaveFile }: Pick<typeof wavefile, "WaveFile"> = Reflect.get(wavefile, "default") ?? wavefile;
 
 const PCM = 1;
 const FLOAT = 3;
@@ -28,7 +31,7 @@ export function openWav(bytes: Uint8Array, { source, remarks, transpose }: Readi
   if (transpose)
     throw new InputError(`${source} is a WAV file, whose channels cannot be transposed. Leave out --transpose.`);
   try {
-    const file = new wavefile.WaveFile(bytes);
+    const file = new WaveFile(bytes);
     const { container, fmt, data: chunk } = file as unknown as Chunks;
     const { numChannels: channels, bitsPerSample: bits, sampleRate, blockAlign } = fmt;
     const format = fmt.audioFormat === EXTENSIBLE ? fmt.subformat[0] & 0xffff : fmt.audioFormat;

@@ -8,6 +8,7 @@ import { type Findings, findingsOf } from "./findings.js";
 import type { RecordFacts } from "./setting.js";
 import { episodeSection, suspectSection } from "./tables.js";
 import type { RunTrace } from "./trace.js";
+import { isMostlyUndecided } from "./undecided.js";
 import { runVerdict } from "./verdict.js";
 
 /** More estimates than this come after the tables, which they would push out of sight. */
@@ -40,7 +41,6 @@ function tilesOf({ trace, setting, chance, clear }: Findings): Tile[] {
 
 function doubtSection({ trace, setting }: Findings): Content {
   const doubts = [
-    trace.undecided.describe(trace.samples),
     trace.count("outOfRange") > 0 &&
       "Outside the range of the healthy data, a fault and a new operating point can look alike, and estimates are less sure. " +
         "If the plant was healthy there, add that stretch with faultcone design --add-to.",
@@ -62,11 +62,18 @@ export function runPage(trace: RunTrace, record: RecordFacts, subject?: string):
   const charts = html`<div class="timed">${timelineControls(findings)}${statistic && html`<section>${statistic}</section>`}
     ${trace.faults.length > FEW_FAULTS ? [tables, estimates] : [estimates, tables]}
     ${doubtSection(findings)}${signalSection(findings, "Signals")}</div>`;
+  const undecided = trace.undecided.describe(trace.samples);
+  const isMuch = isMostlyUndecided(trace.log.decisions, trace.samples, trace.stepper.block);
   const monitor = folded("How the monitor was designed", factList(trace.stepper.file.summary.facts));
   return documentOf({
     kind: "Run report",
     subject,
     verdict: runVerdict(findings),
-    body: [tiles(tilesOf(findings)), trace.samples > 0 && charts, html`<section>${monitor}</section>`],
+    body: [
+      tiles(tilesOf(findings)),
+      undecided && isMuch && html`<section>${cautions([undecided])}</section>`,
+      trace.samples > 0 && charts,
+      html`<section>${undecided && !isMuch && html`<p class="lead">${undecided}</p>`}${monitor}</section>`,
+    ],
   });
 }
