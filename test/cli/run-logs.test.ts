@@ -135,6 +135,12 @@ describe("several files", () => {
     expect(result.stderr.match(/^\S+: \d+ samples/gm)).toEqual(["a: 100 samples", "b: 200 samples", "=c: 300 samples"]);
   });
 
+  test("may lie wholly outside --from, with a warning", async () => {
+    const path = folderWith(monitor, { a: csvOf(healthy.slice(0, 100)), b: csvOf(healthy.slice(100)) });
+    const result = await run(path, ["a", "b", "--from", "20"]);
+    expect([linesIn(result).length, result.stderr]).toEqual([100, expect.stringContaining("--from 20 holds none")]);
+  });
+
   test("never share a block, and one too short for a block is no all-clear", async () => {
     const vibration = JSON.parse(readFileSync(stored("subspace"), "utf8"));
     const { block } = vibration.detector;

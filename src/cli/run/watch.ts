@@ -3,6 +3,7 @@ import type { Stepper } from "../../monitor/stepper.js";
 import type { RowReader } from "../../records/rows.js";
 import type { OpenRecord } from "../../records/shape/open.js";
 import { isMostlyUndecided } from "../../report/run/undecided.js";
+import { warn } from "../terminal.js";
 import { Feed } from "./feed.js";
 import type { Lane, Lanes } from "./lanes.js";
 import type { RunReport } from "./report.js";
@@ -106,8 +107,12 @@ export class Watch {
     const empty = readers.filter(({ kept }) => kept === 0);
     // With a state, the only new line may be unfinished, or the only new readings too few for a row.
     const isWaiting = this.setup.statePath !== undefined && readers.every(({ reading }) => reading.growing);
-    if (empty.length === readers.length && !isWaiting)
-      throw new InputError(empty[0]?.emptiness ?? `${this.file} has no rows of data.`);
+    if (empty.length === readers.length && !isWaiting) {
+      const cause = empty[0]?.emptiness ?? `${this.file} has no rows of data.`;
+      // --from and --to may well leave out some of several files.
+      if (!this.setup.severalFiles) throw new InputError(cause);
+      warn(cause);
+    }
     for (const { feed } of this.parts.values()) feed.finish();
   }
 
