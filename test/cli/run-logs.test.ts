@@ -107,6 +107,13 @@ describe("a monitor remembers how its healthy log was read", () => {
     expect(linesIn(second)).toEqual(linesIn(first));
   });
 
+  test("the counter that showed its gaps", async () => {
+    const counted = (rows, lost) =>
+      `a,b,frame_seq\n${linesOf(rows.map((row, k) => [row[2], row[3], 5 * (k + Number(k >= lost))]))}`;
+    const path = await design({ healthy: counted(healthy, 300), today: counted(other, 100) });
+    expect((await run(path, ["today"])).stderr).toContain("gap of 10 before row 101");
+  });
+
   test("and one that was told to watch a clock still does", async () => {
     const stamped = (rows) =>
       `t_stamp,a,b\n${linesOf(rows.map((row, k) => [1740981600000 + 100 * k, row[2], row[3]]))}`;
@@ -126,6 +133,12 @@ describe("several files", () => {
     expect(linesIn(result)).toEqual([...joined, ...(await alone(other, ",'=c"))]);
     expect(result.stdout).toMatch(/^sample,.*,bad_data,file\n/);
     expect(result.stderr.match(/^\S+: \d+ samples/gm)).toEqual(["a: 100 samples", "b: 200 samples", "=c: 300 samples"]);
+  });
+
+  test("may lie wholly outside --from, with a warning", async () => {
+    const path = folderWith(monitor, { a: csvOf(healthy.slice(0, 100)), b: csvOf(healthy.slice(100)) });
+    const result = await run(path, ["a", "b", "--from", "20"]);
+    expect([linesIn(result).length, result.stderr]).toEqual([100, expect.stringContaining("--from 20 holds none")]);
   });
 
   test("never share a block, and one too short for a block is no all-clear", async () => {

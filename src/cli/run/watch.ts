@@ -3,6 +3,7 @@ import type { Stepper } from "../../monitor/stepper.js";
 import type { RowReader } from "../../records/rows.js";
 import type { OpenRecord } from "../../records/shape/open.js";
 import { isMostlyUndecided } from "../../report/run/undecided.js";
+import { warn } from "../terminal.js";
 import { Feed } from "./feed.js";
 import type { Lane, Lanes } from "./lanes.js";
 import type { RunReport } from "./report.js";
@@ -57,10 +58,8 @@ export class Watch {
     private open: OpenRecord,
     private file: string,
   ) {
-    const { stepper, format, severalFiles, report, lanes, statePath } = setup;
+    const { stepper, format, severalFiles, lanes, statePath } = setup;
     const { by, isTimed } = open;
-    if (by !== undefined && report)
-      throw new InputError("--report draws one record, so it cannot go with --by. Leave one of them out.");
     if (lanes.keys.some((key) => (key === undefined) !== (by === undefined))) {
       throw new InputError(
         `${statePath} was saved ${by === undefined ? "with" : "without"} --by. Run in the same way, or start afresh with another state file.`,
@@ -111,8 +110,12 @@ export class Watch {
     const empty = readers.filter(({ kept }) => kept === 0);
     // With a state, the only new line may be unfinished, or the only new readings too few for a row.
     const isWaiting = this.setup.statePath !== undefined && readers.every(({ reading }) => reading.growing);
-    if (empty.length === readers.length && !isWaiting)
-      throw new InputError(empty[0]?.emptiness ?? `${this.file} has no rows of data.`);
+    if (empty.length === readers.length && !isWaiting) {
+      const cause = empty[0]?.emptiness ?? `${this.file} has no rows of data.`;
+      // --from and --to may well leave out some of several files.
+      if (!this.setup.severalFiles) throw new InputError(cause);
+      warn(cause);
+    }
     for (const { feed } of this.parts.values()) feed.finish();
   }
 
@@ -139,6 +142,11 @@ export class Watch {
   private add(reader: RowReader): Part {
     const { stepper, lanes, report, statePath, severalFiles } = this.setup;
     const { key } = reader.reading;
+    if (report && this.reader && key !== this.reader.reading.key) {
+      throw new InputError(
+        `--report draws one record, but ${this.file} has one for each "${this.open.by}". Leave it out, or split the file.`,
+      );
+    }
     const lane = lanes.of(key);
     const summary = new RunSummary(stepper, reader.clock, {
       monitor: this.setup.monitorPath,
