@@ -10,6 +10,7 @@ import { monitorFromFilter, simulate } from "faultcone";
 import {
   blocks,
   diagonalMatrix,
+  identity,
   loadSolver,
   matmul,
   minimize,
@@ -24,18 +25,17 @@ import { wanVtol as plant, vtolFeedback } from "./plants/vtol.js";
 /** How far a fault is expected to move in one sample. */
 const DRIFT = 0.05;
 
-const eye = (n: number, size = 1) => diagonalMatrix(new Array(n).fill(size));
 const deviations = (covariance: typeof plant.Q) => diagonalMatrix(covariance.diag().map(Math.sqrt));
 const A = blocks([
   [plant.A, plant.B],
-  [0, eye(2)],
+  [0, identity(2)],
 ]);
-const B = blocks([[plant.B], [eye(2, 0)]]);
-const C = matmul(plant.C, eye(6).slice(0, 0, 4, 6));
-const Cf = eye(6).slice(4, 0, 2, 6);
+const B = blocks([[plant.B], [identity(2).times(0)]]);
+const C = matmul(plant.C, identity(6).slice(0, 0, 4, 6));
+const Cf = identity(6).slice(4, 0, 2, 6);
 const noise = blocks([
   [matmul(plant.F, deviations(plant.Q)), 0, 0],
-  [0, eye(2, DRIFT), 0],
+  [0, identity(2).times(DRIFT), 0],
   [0, 0, deviations(plant.R)],
 ]);
 const [Bd, Dd] = [noise.slice(0, 0, 6, 10), noise.slice(6, 0, 4, 10)];
@@ -45,8 +45,8 @@ const [PA, PB] = [matmul(P, A).minus(matmul(Y, C)), matmul(P, Bd).minus(matmul(Y
 const boundedReal = blocks([
   [P, PA, PB, 0],
   [PA.transpose(), P, 0, Cf.transpose()],
-  [PB.transpose(), 0, gamma.times(eye(10)), 0],
-  [0, Cf, 0, gamma.times(eye(2))],
+  [PB.transpose(), 0, gamma.times(identity(10)), 0],
+  [0, Cf, 0, gamma.times(identity(2))],
 ]);
 const solver = await loadSolver();
 const design = solver.solve(minimize(gamma, [psd(boundedReal)]));

@@ -14,9 +14,9 @@ const SURFACE = {
     slidingGlr tradeOffs tradeOffsFromPlant tradeOffsReport`,
   "convex/index.ts": `
     Constraint Diagnostics Expression Operand Problem Quadratic Result SdpaProblem Solution SolveError SolveOptions
-    Solver Value abs blocks constant diagonalMatrix diagonalOf largestEigenvalue loadSolver matmul maximize
-    minimize norm1 norm2 normFrobenius normInf normSpectral parameter psd quadratic readSdpa sum sumSquares
-    symmetricVariable trace variable writeSdpa`,
+    Solver Value abs blocks constant diagonalMatrix diagonalOf huber identity kron largestEigenvalue loadSolver matmul
+    max maximize min minimize norm1 norm2 normFrobenius normInf normNuclear normSpectral parameter pos psd quadratic
+    readSdpa reshape rootDeterminant sum sumSquares symmetricVariable trace variable writeSdpa`,
   "node/index.ts": `
     readMonitor readPlant readRecord writeFileAtomic writeMonitor`,
 };

@@ -2,7 +2,8 @@ import { z } from "zod";
 import type { Control } from "../core/progress.js";
 import { positiveNumber, validated, wholeNumber } from "../core/schema.js";
 import type { ParameterValues } from "./model/compile.js";
-import type { Result, SolverName } from "./result.js";
+import type { SolverName } from "./program/verdict.js";
+import type { Result } from "./result.js";
 
 /** Solving is synchronous, so `signal` is seen only if it was aborted beforehand or from within `onProgress`. */
 export interface SolveOptions extends Control {
@@ -10,11 +11,11 @@ export interface SolveOptions extends Control {
   parameters?: ParameterValues;
   /** An earlier result of the same problem for SCS to start from. One with no point is passed over. */
   warmStart?: Result;
-  /** `auto`, the default, is SCS unless the problem has `psd` or `largestEigenvalue`, which SCS cannot take. */
+  /** `auto`, the default, is SCS, and the other if SCS stalls on a small problem or cannot take one, as with `psd`. */
   solver?: "auto" | SolverName;
   /** The relative error allowed in feasibility, stationarity and the duality gap. Default 1e-6. */
   tolerance?: number;
-  /** Iterations in all. Default 100,000 for SCS and 100 for the interior-point solver. */
+  /** Iterations in all. Default 100,000 for SCS and 200 for the interior-point solver. */
   maxIterations?: number;
   /** Sets of cuts that SCS may try on quadratic matrix inequalities and spectral norms. Default 60. */
   maxCutRounds?: number;

@@ -6,8 +6,7 @@ import type { Constraint } from "./model/constraint.js";
 import { type Expression, expressionOf, isScalar } from "./model/expression.js";
 import type { Residuals } from "./program/check.js";
 import type { Claim } from "./program/program.js";
-
-export type SolverName = "scs" | "interior-point";
+import type { SolverName } from "./program/verdict.js";
 
 /** How a result was reached, as plain JSON. */
 export type Diagnostics = {
@@ -33,24 +32,31 @@ export interface Duals {
   dual(constraint: Constraint): Matrix;
 }
 
+interface Warned {
+  /** What in the problem is allowed, but is probably not what was meant. */
+  warnings: string[];
+}
+
 /**
  * A point with its multipliers. It is `optimal` only if every residual is within the tolerance. Otherwise it is
  * the best that was found before a `limit` ran out, or before rounding stopped all progress (`inaccurate`).
  */
-export interface Solution<Status = "optimal" | "inaccurate" | "limit"> extends Values, Duals {
+export interface Solution<Status = "optimal" | "inaccurate" | "limit"> extends Values, Duals, Warned {
   status: Status;
+  /** Unless it is `optimal`: where the point fails the check, and what to rescale. */
+  message?: string;
   objective: number;
   diagnostics: Diagnostics & Residuals;
 }
 
 /** No point meets the constraints. The duals prove it: the constraints with large ones are those in conflict. */
-export interface Infeasible extends Duals {
+export interface Infeasible extends Duals, Warned {
   status: "infeasible";
   diagnostics: Diagnostics & { certificateError: number };
 }
 
 /** The constraints can be met, and the objective improves without end. */
-export interface Unbounded {
+export interface Unbounded extends Warned {
   status: "unbounded";
   /** How a variable moves along a direction in which that happens. */
   direction(variable: Expression): Matrix;
@@ -103,6 +109,9 @@ export class SolveError extends ComputationError {
     task: string,
     readonly result: Result,
   ) {
-    super(`The ${task} was not solved (${result.status}): ${explain(result)}.`);
+    const advice = result.status === "inaccurate" ? [result.message] : [];
+    super(
+      [`The ${task} was not solved (${result.status}): ${explain(result)}.`, ...advice, ...result.warnings].join(" "),
+    );
   }
 }

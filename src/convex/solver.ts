@@ -1,21 +1,18 @@
 import { InputError } from "../core/errors.js";
-import { solveByInteriorPoint } from "./interior-point/solve.js";
+import { adviceFor, warningsFor } from "./advice.js";
 import { compile } from "./model/compile.js";
 import type { Problem } from "./model/problem.js";
 import { type Settings, type SolveOptions, settingsFrom } from "./options.js";
-import type { Attempt, Claim, ConeProgram, Task } from "./program/program.js";
-import { objectiveAt } from "./program/program.js";
-import { solveChecked } from "./program/verdict.js";
-import { type Diagnostics, dualsAt, type Result, type SolverName, valuesAt } from "./result.js";
-import { loadScs } from "./scs/adapter.js";
-import { solveByScs } from "./scs/solve.js";
+import { planFor } from "./plan.js";
+import { type Claim, type ConeProgram, objectiveAt } from "./program/program.js";
+import { type BackEnd, solveChecked } from "./program/verdict.js";
+import { type Diagnostics, dualsAt, type Result, valuesAt } from "./result.js";
+import { loadScs, type RunScs } from "./scs/adapter.js";
 
 export interface Solver {
   /** Solves a problem, and leaves it as it was. Mistakes in it throw; how the solve went is in `status`. */
   solve(problem: Problem, options?: SolveOptions): Result;
 }
-
-type BackEnds = Record<SolverName, (task: Task) => Attempt>;
 
 /** The whole point behind each result, for warm starts. */
 const origins = new WeakMap<Result, { problem: Problem; claim: Claim }>();
@@ -35,57 +32,54 @@ function startFrom(previous: Result | undefined, problem: Problem, program: Cone
   return kind === "point" && fits ? origin.claim : undefined;
 }
 
-function chooseSolver(program: ConeProgram, wanted: Settings["solver"]): SolverName {
-  const semidefinite = program.blocks.some(({ cone }) => cone.kind === "semidefinite");
-  if (wanted === "scs" && semidefinite) {
-    throw new InputError(
-      'This problem has a semidefinite constraint, which SCS in WebAssembly cannot take. Leave the solver as "auto".',
-    );
-  }
-  return wanted === "auto" ? (semidefinite ? "interior-point" : "scs") : wanted;
-}
-
-/** A back end that reports, and can be stopped, whenever it has a new point judged. */
-function watched(backEnd: BackEnds[SolverName], { signal, onProgress }: Settings): BackEnds[SolverName] {
+/** Back ends that report, and can be stopped, whenever they have a new point judged. */
+function watched(backEnds: BackEnd[], { signal, onProgress }: Settings): BackEnd[] {
   let steps = 0;
-  return (task) =>
-    backEnd({
-      ...task,
-      judge(claim) {
-        onProgress?.({ stage: `Solving, step ${++steps}` });
-        signal?.throwIfAborted();
-        return task.judge(claim);
-      },
-    });
+  return backEnds.map((backEnd) => ({
+    ...backEnd,
+    run: (task) =>
+      backEnd.run({
+        ...task,
+        judge(claim) {
+          onProgress?.({ stage: `Solving, step ${++steps}` });
+          signal?.throwIfAborted();
+          return task.judge(claim);
+        },
+      }),
+  }));
 }
 
-function solve(backEnds: BackEnds, problem: Problem, options: SolveOptions): Result {
+function solve(scs: RunScs, problem: Problem, options: SolveOptions): Result {
   const settings = settingsFrom(options);
   const deadline = performance.now() + 1000 * (settings.timeLimit ?? Infinity);
   const compiled = compile(problem, settings.parameters);
   const { program } = compiled;
-  const solver = chooseSolver(program, settings.solver);
+  const backEnds = watched(planFor(program, settings, scs), settings);
   const start = startFrom(settings.warmStart, problem, program);
-  const verdict = solveChecked(watched(backEnds[solver], settings), { ...settings, program, deadline, start });
-  const { claim, iterations, cutRounds } = verdict;
+  const { maxIterations = Infinity } = settings;
+  const verdict = solveChecked(backEnds, { ...settings, maxIterations, program, deadline, start });
+  const { claim, solver, iterations, cutRounds } = verdict;
   const constraints = program.blocks.reduce((sum, { map }) => sum + map.offset.length, 0);
   const effort: Diagnostics = { solver, iterations, cutRounds, unknowns: program.cost.length, constraints };
 
+  const warnings = warningsFor(problem);
   let result: Result;
-  if ("residuals" in verdict) {
+  if ("findings" in verdict) {
     result = {
       status: verdict.status,
+      ...(verdict.status !== "optimal" && { message: adviceFor(compiled, claim.x, verdict.findings) }),
+      warnings,
       objective: (problem.sense === "minimize" ? 1 : -1) * objectiveAt(program, claim.x),
-      diagnostics: { ...effort, ...verdict.residuals },
+      diagnostics: { ...effort, ...verdict.findings.residuals },
       ...valuesAt(compiled, claim.x),
       ...dualsAt(compiled, claim),
     };
   } else {
-    const diagnostics = { ...effort, certificateError: verdict.certificateError };
+    const diagnostics = { ...effort, certificateError: verdict.error };
     result =
       verdict.status === "infeasible"
-        ? { status: "infeasible", diagnostics, ...dualsAt(compiled, claim) }
-        : { status: "unbounded", diagnostics, direction: valuesAt(compiled, claim.x).value };
+        ? { status: "infeasible", warnings, diagnostics, ...dualsAt(compiled, claim) }
+        : { status: "unbounded", warnings, diagnostics, direction: valuesAt(compiled, claim.x).value };
   }
   origins.set(result, { problem, claim });
   return result;
@@ -94,9 +88,5 @@ function solve(backEnds: BackEnds, problem: Problem, options: SolveOptions): Res
 /** Loads SCS, once however often it is called. */
 export async function loadSolver(): Promise<Solver> {
   const scs = await loadScs();
-  const backEnds: BackEnds = {
-    scs: (task) => solveByScs(scs, task),
-    "interior-point": solveByInteriorPoint,
-  };
-  return { solve: (problem, options = {}) => solve(backEnds, problem, options) };
+  return { solve: (problem, options = {}) => solve(scs, problem, options) };
 }

@@ -2,6 +2,7 @@ import { describe, expect, it } from "vitest";
 import {
   blocks,
   constant,
+  huber,
   largestEigenvalue,
   matmul,
   maximize,
@@ -9,11 +10,14 @@ import {
   norm1,
   norm2,
   normFrobenius,
+  normNuclear,
   normSpectral,
   parameter,
   psd,
   quadratic,
   type Result,
+  rootDeterminant,
+  sum,
   sumSquares,
   symmetricVariable,
   trace,
@@ -182,4 +186,30 @@ describe("matrix inequalities", () => {
       ).status,
     ).toBe("infeasible");
   });
+});
+
+it("the nuclear norm's proximal point shrinks the singular values", () => {
+  const [A, X] = [draw(31, 4, 3), variable(4, 3)];
+  const { U, values, V } = svd(A);
+  const shrunk = values.map((value) => Math.max(value - 1.1 * values[2], 0));
+  const result = optimal(minimize(sumSquares(X.minus(A)).plus(normNuclear(X).times(2.2 * values[2]))));
+  expectClose(result.value(X), multiplyTransposed(scaleColumns(U, shrunk), V), 1e-4);
+});
+
+it.each([1, 2, 3, 5])("the greatest determinant of order %i with tr(S·X) ≤ n is at X = S⁻¹, in any units", (n) => {
+  const units = Matrix.diag(Array.from({ length: n }, (_, i) => 1e3 ** (i - 1)));
+  const [core, X] = [gram(draw(n, n, n + 2)), symmetricVariable(n)];
+  const result = optimal(maximize(rootDeterminant(X), [trace(matmul(congruence(units, core), X)).atMost(n)]));
+  expectClose(congruence(units, result.value(X)), solvePositive(core, identity(n)), 1e-3);
+  const determinant = svd(core).values.reduce((product, value, i) => product * value * units.get(i, i) ** 2, 1);
+  expectClose([result.objective, result.scalar(rootDeterminant(X))], [1, 1].fill(determinant ** (-1 / n)), 1e-6);
+});
+
+it("a Huber fit leaves clipped residuals that are orthogonal to the regressors", () => {
+  const [A, b, x] = [draw(32, 60, 3), draw(33, 60, 1).pow(3), variable(3)];
+  const residual = matmul(A, x).minus(b);
+  const result = optimal(minimize(sum(huber(residual, 0.5))), { solver: "scs" });
+  const clipped = result.vector(residual).map((value) => Math.max(-0.5, Math.min(value, 0.5)));
+  expect(multiply(Matrix.rowVector(clipped), A).norm()).toBeLessThan(1e-4);
+  expectClose(result.objective, result.scalar(sum(huber(residual, 0.5))), 1e-5);
 });

@@ -5,18 +5,27 @@ import {
   constant,
   diagonalMatrix,
   diagonalOf,
+  huber,
+  identity,
+  kron,
   largestEigenvalue,
   matmul,
+  max,
   maximize,
+  min,
   minimize,
   norm1,
   norm2,
   normFrobenius,
   normInf,
+  normNuclear,
   normSpectral,
   parameter,
+  pos,
   psd,
   quadratic,
+  reshape,
+  rootDeterminant,
   sum,
   sumSquares,
   symmetricVariable,
@@ -84,6 +93,27 @@ describe("operations", () => {
         [0, 5],
       ],
     ],
+    "a reshaping": [
+      (A) => reshape(A, 3, 2).transpose(),
+      [
+        [1, 3, 5],
+        [-2, 4, -6],
+      ],
+    ],
+    "a constant times each entry": [
+      (A) => kron(A.slice(0, 0, 1, 2), identity(2)),
+      [
+        [1, 0, -2, 0],
+        [0, 1, 0, -2],
+      ],
+    ],
+    "each constant times a block": [
+      (A) => kron([[1, 10]], A.slice(0, 0, 2, 2)),
+      [
+        [1, -2, 10, -20],
+        [4, 5, 40, 50],
+      ],
+    ],
     sums: [(A) => blocks([[sum(A), trace(A.slice(0, 1, 2, 2))]]), [[5, -8]]],
   };
 
@@ -102,6 +132,19 @@ describe("operations", () => {
     ["sumSquares", sumSquares, 91],
     ["normSpectral", normSpectral, Math.sqrt((91 + Math.hypot(63, 48)) / 2)],
     ["a tall normSpectral", (A) => normSpectral(A.transpose()), Math.sqrt((91 + Math.hypot(63, 48)) / 2)],
+    ["normNuclear", normNuclear, Math.sqrt(91 + 2 * Math.sqrt(14 * 77 - 24 ** 2))],
+    ["max", max, 5],
+    ["max of convex parts", (A) => sum(max(abs(A), A.times(2), 3)), 3 + 3 + 6 + 8 + 10 + 6],
+    [
+      "min",
+      (A) =>
+        min(A)
+          .plus(sum(min(A, 1)))
+          .times(-1),
+      6 + 4,
+    ],
+    ["pos", (A) => sum(pos(A)), 13],
+    ["huber", (A) => sum(huber(A, 3)), 1 + 4 + 9 + 15 + 21 + 27],
     ["norm2", (A) => norm2(A.slice(0, 0, 1, 3)), Math.sqrt(14)],
     ["abs", (A) => matmul([[1, 2]], abs(A), [1, 0, 1]), 24],
     [
@@ -161,6 +204,69 @@ describe("operations", () => {
   });
 });
 
+describe.each([1e-8, 1e-3, 1, 1e8])("with one variable in units of %d, a weight", (unit) => {
+  const x = variable(1, 3);
+  const weigh = (S) => () =>
+    quadratic(
+      x,
+      S.map((row, i) => row.map((entry, j) => entry * unit ** ((i === 2) + (j === 2)))),
+    );
+  it("is refused if it is indefinite", () => {
+    expect(
+      weigh([
+        [1e6, 0, 0],
+        [0, 1, 0],
+        [0, 0, -1e-3],
+      ]),
+    ).toThrow(/diagonal of row 3.*not convex/);
+    expect(
+      weigh([
+        [1, 0, 0],
+        [0, 1, 1],
+        [0, 1, 0],
+      ]),
+    ).toThrow(/diagonal of row 3.*not convex/);
+    expect(
+      weigh([
+        [1, 0, 0],
+        [0, 1, 1],
+        [0, 1, 0.999],
+      ]),
+    ).toThrow(/eigenvalue.*not convex/);
+  });
+
+  it("is taken if it is singular", () => {
+    const form = trace(
+      weigh([
+        [0, 0, 0],
+        [0, 0.1, 0.3],
+        [0, 0.3, 0.9],
+      ])(),
+    );
+    expectClose(optimal(minimize(form, [x.equals([[5, 1, 1 / unit]])])).objective, 1.6, 1e-5);
+  });
+});
+
+it("warns of a scalar that goes to every entry of a matrix inequality", () => {
+  const [P, X] = [symmetricVariable(2), variable(2, 2)];
+  const solve = (constraint) => optimal(minimize(trace(P), [X.equals(0), constraint]));
+  const [everyEntry, diagonal] = [
+    solve(
+      psd(
+        P.minus([
+          [2, 0],
+          [0, 0],
+        ]).plus(1),
+      ),
+    ),
+    solve(psd(P.minus(identity(2).times(3)))),
+  ];
+  expectClose([everyEntry.value(P), diagonal.value(P)], [1, -1, -1, -1, 3, 0, 0, 3], 1e-6);
+  expect(everyEntry.warnings).toEqual([expect.stringMatching(/Constraint 2.*every entry.*identity\(2\)/)]);
+  expect(solve(quadratic(X).atMost(P.plus(1))).warnings).toHaveLength(1);
+  expect([diagonal.warnings, solve(quadratic(X).atMost(P.entry(0).plus(P.entry(1, 1)))).warnings]).toEqual([[], []]);
+});
+
 describe("mistakes", () => {
   const [x, X, p] = [variable(3), variable(2, 2), parameter(2, 2)];
   const weighted = minimize(norm2(x).times(sum(p)));
@@ -172,7 +278,26 @@ describe("mistakes", () => {
     [() => x.times(x), /not convex/],
     [() => x.slice(2, 0, 2, 1), /2×1 block at \(2, 0\).*3×1/],
     [() => x.plus([1, NaN, 3]), /row 2, column 1 is NaN/],
-    [() => x.atMost(Infinity), /finite/],
+    [() => x.equals(Infinity), /finite/],
+    [() => x.atMost([1, NaN, Infinity]), /row 2, column 1 is NaN/],
+    [() => x.atLeast([0, Infinity, 0]), /For no bound write -Infinity/],
+    [() => kron(X, X), /not convex/],
+    [() => reshape(X, 3, 1), /4 entries of 2×2 do not fill 3×1/],
+    [() => max(x, [1, 2]), /3×1 and 2×1 differ/],
+    [() => min(abs(x)), /neither/],
+    [() => huber(x, 0), /threshold is 0/],
+    [() => minimize(rootDeterminant(symmetricVariable(2))), /not convex/],
+    [
+      () =>
+        psd(
+          blocks([
+            [1e12, 0, 0],
+            [0, 1, 1],
+            [0, -1, 1],
+          ]),
+        ),
+      /symmetric.*row 2, column 3/,
+    ],
     [() => x.plus("1"), /must be a matrix/],
     [() => x.plus([]), /no entries/],
     [() => variable(0), /0×1/],

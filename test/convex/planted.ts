@@ -10,15 +10,17 @@ const inner = (A, B) => Matrix.mul(A, B).sum();
 /**
  * A random problem built backwards from a point and multipliers that meet the optimality conditions, so that its
  * optimal value is known without any solver. Each unknown, each constraint and the cost have units of 10^±`decades`.
- * With `conflict`, a last constraint asks for a cost below that optimum.
+ * So has each row of a matrix inequality. With `conflict`, a last constraint asks for a cost below that optimum.
+ * With `loose`, the unknowns also get bounds from 10³ to 10³⁰ times their size.
  */
-export function plantedProblem(seed, { decades = 0, semidefinite = false, conflict = false } = {}) {
+export function plantedProblem(seed, { decades = 0, semidefinite = false, conflict = false, loose = false } = {}) {
   const random = new Random(seed);
   const between = (least, most) => least + Math.floor(random.uniform() * (most - least + 1));
   const unit = () => 10 ** (decades * (2 * random.uniform() - 1));
   const n = between(2, 7);
   const unknown = variable(n);
-  const x = unknown.times(Array.from({ length: n }, unit));
+  const units = (count) => Array.from({ length: count }, unit);
+  const x = unknown.times(units(n));
   const best = normalMatrix(random, n, 1);
   const gradient = new Array(n).fill(0);
 
@@ -54,11 +56,15 @@ export function plantedProblem(seed, { decades = 0, semidefinite = false, confli
     },
     () => {
       const order = between(1, 3);
-      const [[slack, Lambda], X, scale] = [complementary(order), normalMatrix(random, order, between(3, 5)), unit()];
-      const square = quadratic(affine(X, multiply(Lambda, X).mul(-2)).times(scale));
-      return square.atMost(affine(slack.add(gram(X)), Lambda, symmetrized).times(scale ** 2));
+      const [[slack, Lambda], X] = [complementary(order), normalMatrix(random, order, between(3, 5))];
+      const D = Matrix.diag(units(order));
+      const square = quadratic(matmul(D, affine(X, multiply(Lambda, X).mul(-2))));
+      return square.atMost(matmul(D, affine(slack.add(gram(X)), Lambda, symmetrized), D));
     },
-    () => psd(affine(...complementary(between(2, 4)), symmetrized).times(unit())),
+    () => {
+      const D = Matrix.diag(units(between(2, 4)));
+      return psd(matmul(D, affine(...complementary(D.rows), symmetrized), D));
+    },
   ];
   const constraints = Array.from({ length: between(2, 5) }, () => kinds[between(0, semidefinite ? 4 : 3)]());
   constraints.push(norm2(x.minus(best)).atMost(3));
@@ -72,6 +78,8 @@ export function plantedProblem(seed, { decades = 0, semidefinite = false, confli
     .times(scale);
   const optimum = scale * (inner(Matrix.columnVector(gradient), best) + (squares ? inner(residual, residual) : 0));
   if (conflict) constraints.push(cost.atMost(optimum - scale));
+  const far = () => 10 ** (3 + 27 * random.uniform());
+  if (loose) constraints.push(x.atMost(Array.from({ length: n }, far)), x.atLeast(-far()), norm2(x).atMost(far()));
   /** The size of the terms in the cost, against which its error is judged. */
   const size = scale * (1 + Math.hypot(...gradient) * best.norm());
   return { problem: minimize(cost, constraints), optimum, size, unknown };

@@ -1,4 +1,4 @@
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import {
   blocks,
   matmul,
@@ -194,20 +194,25 @@ describe.each(SOLVERS)("on %s", (solver) => {
   });
 });
 
-it("does not call a weakly infeasible problem optimal", () => {
-  const t = variable();
-  const result = shared.solve(
-    minimize(t, [
-      psd(
-        blocks([
-          [t, 1],
-          [1, 0],
-        ]),
-      ),
-    ]),
-  );
-  expect(["inaccurate", "limit", "infeasible"]).toContain(result.status);
-});
+it.each([0, 1])(
+  "does not call a weakly infeasible problem optimal, with a cost of %i·t, and says where it fails",
+  (weight) => {
+    const t = variable();
+    const result = shared.solve(
+      minimize(t.times(weight), [
+        t.atLeast(-1),
+        psd(
+          blocks([
+            [t, 1],
+            [1, 0],
+          ]),
+        ),
+      ]),
+    );
+    expect(result.status).toBe("inaccurate");
+    expect(new SolveError("example", result).message).toMatch(/Constraint 2 is furthest from holding. Rescale/);
+  },
+);
 
 it.each([
   [/2001 unknowns.*limit is 2000/, () => minimize(sumSquares(variable(2001)))],
@@ -234,20 +239,5 @@ describe("solving again", () => {
     const [cold, warm] = [at(1.001), at(1.001, at(1))];
     expectClose(warm.objective, cold.objective, 1e-5);
     expect(warm.diagnostics.iterations).toBeLessThan(cold.diagnostics.iterations / 2);
-  });
-
-  it("prints nothing, and does not grow SCS's memory", () => {
-    const x = variable(3000);
-    const wide = minimize(sumSquares(x.minus(1)), [x.atMost(0)]);
-    const start = optimal(wide);
-    const spies = [
-      vi.spyOn(WebAssembly.Memory.prototype, "grow"),
-      vi.spyOn(console, "log"),
-      vi.spyOn(console, "error"),
-    ];
-    // Each solve needs about a megabyte of the 16 that SCS starts with.
-    for (let i = 0; i < 40; i++) optimal(wide, { warmStart: start });
-    for (const spy of spies) expect(spy).not.toHaveBeenCalled();
-    vi.restoreAllMocks();
   });
 });

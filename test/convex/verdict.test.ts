@@ -53,7 +53,14 @@ describe.each(Object.keys(problems))("on a %s problem", (name) => {
       return { ...attempt, claim: change(attempt.claim) };
     };
     const { program } = compile(problems[name]);
-    return solveChecked(backEnd, { program, tolerance: 1e-6, maxCutRounds: 1, deadline: Infinity }).status;
+    const backEnds = [{ name: "interior-point", run: backEnd, patience: 100 }];
+    return solveChecked(backEnds, {
+      program,
+      maxIterations: Infinity,
+      tolerance: 1e-6,
+      maxCutRounds: 1,
+      deadline: Infinity,
+    }).status;
   };
 
   it("the truth is optimal", () => expect(statusAfter((claim) => claim)).toBe("optimal"));

@@ -42,7 +42,8 @@ export async function solve(path: string, { json, ...flags }: SolveOptions & { j
   const file = readSdpa(decodeFile(await readBytes(path)), source);
   const result = (await loadSolver()).solve(file.problem, { ...flags, ...terminalProgress() });
   const objective = "objective" in result ? result.objective : null;
-  if (json) printJson({ status: result.status, objective, ...result.diagnostics, ...answerOf(result, file) });
+  const message = "message" in result ? result.message : undefined;
+  if (json) printJson({ status: result.status, message, objective, ...result.diagnostics, ...answerOf(result, file) });
   else print(summaryOf(result, file));
   if (result.status === "inaccurate" || result.status === "limit") throw new SolveError(`problem in ${source}`, result);
 }

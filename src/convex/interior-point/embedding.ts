@@ -39,14 +39,17 @@ export class Embedding {
   private readonly system: NewtonSystem;
 
   /** The program must have no outer cone. */
-  constructor(private readonly program: ConeProgram) {
+  constructor(
+    private readonly program: ConeProgram,
+    deadline: number,
+  ) {
     const n = program.cost.length;
     const equalities = stackMaps(program.blocks.filter(({ cone }) => cone.kind === "zero").map(({ map }) => map));
     this.cones = new ProductCone(
       program.blocks.filter(({ cone }) => cone.kind !== "zero"),
       n,
     );
-    this.system = new NewtonSystem(n, this.cones, equalities, program.squares);
+    this.system = new NewtonSystem(n, this.cones, equalities, program.squares, deadline);
     this.x = new Float64Array(n);
     this.y = new Float64Array(equalities.offset.length);
     this.q = gradientAt(program, this.x);
@@ -62,7 +65,7 @@ export class Embedding {
     return blocks.map(({ cone }) => (cone.kind === "zero" ? y[nextY++] : z[nextZ++]));
   }
 
-  /** Takes one step. Returns false if rounding leaves none to take. */
+  /** Takes one step. Returns false if rounding leaves none to take, or time runs out. */
   advance(): boolean {
     const { cones, tau, kappa } = this;
     const lambda = cones.map((cone) => cone.lambda);

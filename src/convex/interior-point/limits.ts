@@ -12,7 +12,11 @@ const DENSE_LIMITS = {
   numbers: 2 ** 25,
 } as const;
 
-export function requireDenseSize({ cost, blocks }: ConeProgram): void {
+type Size = keyof typeof DENSE_LIMITS;
+
+const SIZES = Object.keys(DENSE_LIMITS) as Size[];
+
+function denseSizes({ cost, blocks }: ConeProgram): Record<Size, number> {
   const sizes = { unknowns: cost.length, equalities: 0, order: 0, numbers: 0 };
   for (const block of blocks) {
     const { cone, map } = block;
@@ -22,13 +26,25 @@ export function requireDenseSize({ cost, blocks }: ConeProgram): void {
     if (cone.kind === "zero") sizes.equalities += map.offset.length;
     else sizes.numbers += cost.length * (order > 0 ? (order * (order + 1)) / 2 : map.offset.length);
   }
+  return sizes;
+}
+
+/** About how many operations an iteration takes. It is infinite for a program that is refused. */
+export function denseWork(program: ConeProgram): number {
+  const sizes = denseSizes(program);
+  if (SIZES.some((key) => sizes[key] > DENSE_LIMITS[key])) return Infinity;
+  return sizes.unknowns * sizes.numbers + (sizes.unknowns + sizes.equalities + sizes.order) ** 3;
+}
+
+export function requireDenseSize(program: ConeProgram): void {
+  const sizes = denseSizes(program);
   const nouns = {
     unknowns: "unknowns",
     equalities: "equalities",
     order: "rows in one matrix inequality",
     numbers: "coefficients (unknowns × inequality entries)",
   };
-  for (const key of ["unknowns", "equalities", "order", "numbers"] as const) {
+  for (const key of SIZES) {
     if (sizes[key] <= DENSE_LIMITS[key]) continue;
     throw new InputError(
       `The problem has ${sizes[key]} ${nouns[key]}, and the interior-point solver's limit is ${DENSE_LIMITS[key]}. ` +

@@ -35,6 +35,7 @@ export class NewtonSystem {
     private readonly cones: ProductCone,
     private readonly equalities: AffineMap,
     private readonly squares: AffineMap,
+    private readonly deadline: number,
   ) {
     const [m, p] = [cones.size, equalities.offset.length];
     const sizes = { H: n * n, reduced: p * n, S: p * p, backup: Math.max(n, p) ** 2, x: n, y: p, z: m };
@@ -44,7 +45,7 @@ export class NewtonSystem {
     this.addGram(equalities, 1);
   }
 
-  /** Factors the equations for the cones' present scaling. Returns W⁻ᵀb, or nothing if they have overflowed. */
+  /** Factors the equations for the cones' present scaling. Returns W⁻ᵀb, or nothing on overflow or past the deadline. */
   factor(): Float64Array | undefined {
     const { n, equalities } = this;
     const { kernels, columns, H, reduced, S, y } = this.space;
@@ -140,6 +141,7 @@ export class NewtonSystem {
   private factorGram(target: Float64Array, n: number, B: Float64Array, k: number): boolean {
     const { kernels, backup } = this.space;
     for (let top = 0; top < n; top += STRIP) {
+      if (performance.now() >= this.deadline) return false;
       const rows = Math.min(STRIP, n - top);
       const [from, into] = [B.byteOffset + 8 * top * k, target.byteOffset + 8 * top * n];
       kernels.multiplyTransposed(rows, top + rows, k, 1, from, k, B.byteOffset, k, into, n);

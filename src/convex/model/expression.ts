@@ -1,5 +1,5 @@
 import { InputError } from "../../core/errors.js";
-import { checkedMatrix, flatten, Matrix, type MatrixLike, shapeOf } from "../../linalg/matrix.js";
+import { checkedMatrix, flatten, Matrix, type MatrixLike, shapeOf, tabulate } from "../../linalg/matrix.js";
 import { combine, pickRows, transposeEntries } from "../program/affine.js";
 import { Constraint } from "./constraint.js";
 import { checkWeights, described, flipped, joined, productCurvature, requireAffine } from "./curvature.js";
@@ -43,7 +43,7 @@ export class Expression implements Node {
     this.parametric = operation.kind === "parameter" || operands.some((operand) => operand.parametric);
   }
 
-  /** The sum. Here and below, a scalar stands for a matrix with that value in every entry. */
+  /** The sum. Here and below, a scalar stands for that value in every entry, never for a multiple of `identity`. */
   plus(other: Operand): Expression {
     return signedSum("plus", this, 1, other);
   }
@@ -91,14 +91,14 @@ export class Expression implements Node {
     return this.slice(row, column, 1, 1);
   }
 
-  /** The constraint this ≤ other, entry by entry. For matrix inequalities see `psd` and `quadratic`. */
+  /** The constraint this ≤ other, entry by entry; Infinity is no bound. For matrix inequalities see `psd`. */
   atMost(other: Operand): Constraint {
-    return inequality("atMost", this, expressionOf(other, "atMost"));
+    return inequality("atMost", this, boundOf(other, "atMost"));
   }
 
-  /** The constraint this ≥ other, entry by entry. */
+  /** The constraint this ≥ other, entry by entry; −Infinity is no bound. */
   atLeast(other: Operand): Constraint {
-    return inequality("atLeast", expressionOf(other, "atLeast"), this);
+    return inequality("atLeast", boundOf(other, "atLeast"), this);
   }
 
   equals(other: Operand): Constraint {
@@ -119,23 +119,38 @@ export function mapped(
   return new Expression(shape, curvature, { kind: "map", lower }, operands);
 }
 
-/** A checked copy of a value. `label` names it in errors. */
-export function matrixOf(value: Value, label: string): Matrix {
-  if (typeof value === "number") return checkedMatrix([[value]], label);
-  const isFlat = !Matrix.isMatrix(value) && typeof value === "object" && typeof value?.[0] === "number";
-  const rows = isFlat ? Array.from(value as ArrayLike<number>, (entry) => [entry]) : (value as MatrixLike);
-  const matrix = checkedMatrix(rows, label);
+/** A checked copy of a value. `label` names it in errors. Only a bound may have infinite entries. */
+export function matrixOf(value: Value, label: string, isBound = false): Matrix {
+  const listed = typeof value === "number" ? [value] : isBound && Matrix.isMatrix(value) ? value.to2DArray() : value;
+  const isFlat = !Matrix.isMatrix(listed) && typeof listed === "object" && typeof listed?.[0] === "number";
+  const rows = (isFlat ? Array.from(listed as ArrayLike<number>, (entry) => [entry]) : listed) as MatrixLike;
+  const matrix = isBound && Array.isArray(rows) ? checkedBounds(rows, label) : checkedMatrix(rows, label);
   if (matrix.rows * matrix.columns === 0) throw new InputError(`${label} is ${shapeOf(matrix)}, with no entries.`);
   return matrix;
 }
 
-export function expressionOf(operand: Operand, where: string): Expression {
+function checkedBounds(rows: number[][], label: string): Matrix {
+  const finite = rows.map(
+    (row) => row?.map?.((entry) => (entry === Infinity || entry === -Infinity ? 0 : entry)) ?? row,
+  );
+  const checked = checkedMatrix(finite, label);
+  return tabulate(checked.rows, checked.columns, (i, j) => rows[i][j]);
+}
+
+export function expressionOf(operand: Operand, where: string, isBound = false): Expression {
   if (operand instanceof Expression) return operand;
-  const matrix = matrixOf(operand, `The constant given to ${where}`);
+  const matrix = matrixOf(operand, `The constant given to ${where}`, isBound);
   return new Expression(matrix, "constant", { kind: "constant", entries: flatten(matrix) });
 }
 
-function commonShape(where: string, a: Shape, b: Shape, hint = ""): Shape {
+function boundOf(operand: Operand, where: "atMost" | "atLeast"): Expression {
+  const bound = expressionOf(operand, where, true);
+  const impossible = where === "atMost" ? -Infinity : Infinity;
+  if (bound.operation.kind !== "constant" || !bound.operation.entries.includes(impossible)) return bound;
+  throw new InputError(`${where}: no number is within the bound ${impossible}. For no bound write ${-impossible}.`);
+}
+
+export function commonShape(where: string, a: Shape, b: Shape, hint = ""): Shape {
   if (isScalar(a)) return b;
   if (isScalar(b) || (a.rows === b.rows && a.columns === b.columns)) return a;
   throw new InputError(

@@ -7,6 +7,8 @@ export type Curvature = "constant" | "affine" | "convex" | "concave";
 export interface Builder {
   /** `size` new unknowns. */
   unknowns(size: number): AffineMap;
+  /** New unknowns, each at least the square of that entry of x. */
+  squaresOf(x: AffineMap): AffineMap;
   /** Adds a constraint, and returns its place among the program's blocks. */
   require(block: Block): number;
 }

@@ -1,9 +1,10 @@
 import { InputError } from "../../core/errors.js";
+import { identity as identityMatrix } from "../../linalg/matrix.js";
 import { type AffineMap, unknownsMap } from "../program/affine.js";
 import { Expression, expressionOf, type Shape, type Value } from "./expression.js";
 import type { Node } from "./graph.js";
 
-function checkedShape(where: string, rows: number, columns: number): Shape {
+export function checkedShape(where: string, rows: number, columns: number): Shape {
   if ([rows, columns].every((size) => Number.isInteger(size) && size >= 1)) return { rows, columns };
   throw new InputError(`${where}: the size is ${rows}×${columns}, but both must be whole numbers of at least 1.`);
 }
@@ -29,6 +30,17 @@ export function constant(value: Value): Expression {
   return expressionOf(value, "constant");
 }
 
+/** The identity matrix. In a matrix inequality, `identity(n).times(t)` is t·I, where a bare t would fill every entry. */
+export function identity(order: number): Expression {
+  checkedShape("identity", order, order);
+  return constant(identityMatrix(order));
+}
+
+/** The place of entry (i, j) of a symmetric matrix in its lower triangle, row by row. Order n takes (n, 0) places. */
+export function packedIndex(i: number, j: number): number {
+  return i >= j ? (i * (i + 1)) / 2 + j : packedIndex(j, i);
+}
+
 /** Numbers the unknowns of the variables among `nodes`, in order. A symmetric one has only its lower triangle. */
 export function layOutVariables(nodes: readonly Node[]): { maps: Map<Node, AffineMap>; unknowns: number } {
   const maps = new Map<Node, AffineMap>();
@@ -36,10 +48,7 @@ export function layOutVariables(nodes: readonly Node[]): { maps: Map<Node, Affin
   for (const node of nodes) {
     const { operation, rows, columns } = node;
     if (operation.kind !== "variable") continue;
-    const packed = (k: number): number => {
-      const [i, j] = [Math.floor(k / rows), k % rows];
-      return i >= j ? (i * (i + 1)) / 2 + j : (j * (j + 1)) / 2 + i;
-    };
+    const packed = (k: number): number => packedIndex(Math.floor(k / rows), k % rows);
     maps.set(
       node,
       unknownsMap(rows * columns, (k) => unknowns + (operation.symmetric ? packed(k) : k)),

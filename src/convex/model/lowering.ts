@@ -1,6 +1,6 @@
 import { InputError } from "../../core/errors.js";
 import { shapeOf } from "../../linalg/matrix.js";
-import { type AffineMap, constantMap, isConstant, unknownsMap, weightedSum } from "../program/affine.js";
+import { type AffineMap, constantMap, isConstant, pickRows, unknownsMap, weightedSum } from "../program/affine.js";
 import type { Block } from "../program/program.js";
 import { checkWeights, isAffine } from "./curvature.js";
 import { type Builder, type Node, operandsFirst } from "./graph.js";
@@ -8,7 +8,7 @@ import { type Builder, type Node, operandsFirst } from "./graph.js";
 const isLinear = ({ operation }: Node): boolean => operation.kind === "sum" || operation.kind === "scale";
 
 /** The operands of a sum or a scaling that it is linear in. */
-function summands(node: Node): readonly Node[] {
+export function summands(node: Node): readonly Node[] {
   return node.operation.kind === "sum" ? node.operands : node.operation.kind === "scale" ? [node.operands[1]] : [];
 }
 
@@ -18,6 +18,8 @@ function summands(node: Node): readonly Node[] {
  */
 export class Lowering implements Builder {
   readonly blocks: Block[] = [];
+  /** The unknowns from `squaresOf`, each with the scalar whose square it bounds. No block says so yet. */
+  readonly squares = new Map<number, AffineMap>();
   private readonly maps = new Map<Node, AffineMap>();
 
   /** `known` holds the variables and parameters, and may hold more. `count` is the number of unknowns in it. */
@@ -30,6 +32,16 @@ export class Lowering implements Builder {
     const first = this.count;
     this.count += size;
     return unknownsMap(size, (i) => first + i);
+  }
+
+  squaresOf(x: AffineMap): AffineMap {
+    const bounds = this.unknowns(x.offset.length);
+    for (const [k, unknown] of bounds.indices.entries())
+      this.squares.set(
+        unknown,
+        pickRows(x, 1, () => k),
+      );
+    return bounds;
   }
 
   require(block: Block): number {

@@ -1,9 +1,9 @@
 import { InputError } from "../../core/errors.js";
 import { brief } from "../../core/text.js";
 import { tryCholesky } from "../../linalg/cholesky.js";
-import { flatten, identity, Matrix, place, shapeOf, unflatten } from "../../linalg/matrix.js";
+import { flatten, identity, Matrix, place, shapeOf, tabulate, unflatten } from "../../linalg/matrix.js";
 import { semidefiniteFactor, symmetricEigen } from "../../linalg/spectral.js";
-import { type AffineMap, constantMap, timesIdentity, weightedSum } from "../program/affine.js";
+import { type AffineMap, constantMap, largest, timesIdentity, weightedSum } from "../program/affine.js";
 import { Constraint } from "./constraint.js";
 import { described, requireAffine } from "./curvature.js";
 import { type Expression, expressionOf, isScalar, mapped, type Operand } from "./expression.js";
@@ -15,7 +15,7 @@ import { diagonalOf, matmul, requireSquare, sum } from "./operations.js";
 import { symmetricMap } from "./symmetry.js";
 
 /** X, checked to be symmetric: at once if it holds no parameter, and otherwise at each solve. */
-function symmetric(where: string, X: Expression): Expression {
+export function symmetric(where: string, X: Expression): Expression {
   requireSquare(where, X);
   requireAffine(where, X);
   const checked = mapped(X, X.curvature, [X], ([map]) => symmetricMap(where, map, X.rows));
@@ -23,7 +23,10 @@ function symmetric(where: string, X: Expression): Expression {
   return checked;
 }
 
-/** The constraint X ⪰ 0: the symmetric matrix X has no negative eigenvalue. Its dual value is a matrix. */
+/**
+ * The constraint X ⪰ 0: the symmetric matrix X has no negative eigenvalue. Its dual value is a matrix.
+ * P ⪰ t·I is `psd(P.minus(identity(n).times(t)))`. `P.minus(t)` takes t from every entry, and draws a warning.
+ */
 export function psd(operand: Operand): Constraint {
   const left = symmetric("psd", expressionOf(operand, "psd"));
   return new Constraint({ kind: "semidefinite", left }, left.rows, left.rows);
@@ -46,19 +49,30 @@ export function largestEigenvalue(operand: Operand): Expression {
   });
 }
 
-/** An eigenvalue of a weight may be below zero by this share of the largest, through rounding. */
+/** The least eigenvalue of S once its diagonal is scaled to ±1, which no units change. −∞ if that cannot be done. */
+export function leastScaledEigenvalue(S: Matrix): number {
+  const roots = S.diag().map((entry) => Math.sqrt(Math.abs(entry)));
+  const scaled = tabulate(S.rows, S.rows, (i, j) => (S.get(i, j) === 0 ? 0 : S.get(i, j) / roots[i] / roots[j]));
+  return Number.isFinite(scaled.norm()) ? symmetricEigen(scaled).values[S.rows - 1] : -Infinity;
+}
+
+/** That eigenvalue of a weight may be below zero by this much, through rounding. */
 const NEGATIVE_ROUNDING = 1e-9;
 
 /** A square R with R·Rᵀ = S. */
 function factorOf(S: Matrix): Matrix {
   const L = tryCholesky(S);
   if (L) return L;
-  const { values } = symmetricEigen(S);
-  const least = values[S.rows - 1];
-  if (least < -NEGATIVE_ROUNDING * Math.abs(values[0])) {
+  const least = leastScaledEigenvalue(S);
+  if (least < -NEGATIVE_ROUNDING) {
+    const row = S.diag().findIndex((entry, i) => entry <= 0 && largest(S.getRow(i)) > 0);
+    const cause =
+      row < 0
+        ? `the eigenvalue ${brief(least)} once its diagonal is scaled to 1`
+        : `${brief(S.get(row, row))} on the diagonal of row ${row + 1}, which is not a row of zeros`;
     throw new InputError(
-      `quadratic: the ${shapeOf(S)} weight has the eigenvalue ${brief(least)}, so the form is not convex. ` +
-        "The weight must be positive semidefinite.",
+      `quadratic: the ${shapeOf(S)} weight has ${cause}, so the form is not convex. The weight must be positive ` +
+        "semidefinite. If this is rounding in S = R·Rᵀ, write quadratic(matmul(X, R)).",
     );
   }
   const R = new Matrix(S.rows, S.rows);
@@ -75,11 +89,13 @@ export class Quadratic {
   ) {}
 
   /**
-   * The matrix inequality X·S·Xᵀ ⪯ M, for symmetric affine M; a scalar stands for that multiple of the identity.
+   * The matrix inequality X·S·Xᵀ ⪯ M, for symmetric affine M. Here alone, a scalar stands for that multiple of the
+   * identity; one that is added to a matrix, as in `M.plus(t)`, still goes to every entry.
    * Its dual value is the matrix Λ ⪰ 0 of the term tr Λ(X·S·Xᵀ − M) in the Lagrangian.
    */
   atMost(bound: Operand): Constraint {
     const order = this.factor.rows;
+    if (bound === Infinity) return matmul(this.factor, new Matrix(this.factor.columns, order)).atMost(bound);
     const given = expressionOf(bound, "atMost");
     const M = isScalar(given) ? given.times(identity(order)) : given;
     if (M.rows !== order || M.columns !== order) {

@@ -3,6 +3,7 @@ import { shapeOf } from "../../linalg/matrix.js";
 import { combine, pickRows } from "../program/affine.js";
 import { checkWeights, joined, productCurvature } from "./curvature.js";
 import { type Expression, expressionOf, mapped, type Operand, type Shape } from "./expression.js";
+import { checkedShape } from "./leaves.js";
 
 export const SCALAR: Shape = { rows: 1, columns: 1 };
 
@@ -31,6 +32,31 @@ function product(A: Expression, B: Expression): Expression {
 /** The matrix product, from the left. At most one factor may hold variables. */
 export function matmul(first: Operand, second: Operand, ...rest: Operand[]): Expression {
   return [first, second, ...rest].map((factor) => expressionOf(factor, "matmul")).reduce(product);
+}
+
+/** The Kronecker product, whose block (i, j) is Aᵢⱼ·B. One factor must be free of variables. */
+export function kron(left: Operand, right: Operand): Expression {
+  const [A, B] = [expressionOf(left, "kron"), expressionOf(right, "kron")];
+  const [rows, columns] = [A.rows * B.rows, A.columns * B.columns];
+  const constantFirst = A.curvature === "constant";
+  return mapped({ rows, columns }, productCurvature("kron", A, B), [A, B], ([a, b]) => {
+    if (constantFirst) checkWeights(A, a.offset, B);
+    else checkWeights(B, b.offset, A);
+    return combine(rows * columns, (entry, add) => {
+      const [i, j] = [Math.floor(entry / columns), entry % columns];
+      const inA = Math.floor(i / B.rows) * A.columns + Math.floor(j / B.columns);
+      const inB = (i % B.rows) * B.columns + (j % B.columns);
+      if (constantFirst) add(a.offset[inA], b, inB);
+      else add(b.offset[inB], a, inA);
+    });
+  });
+}
+
+/** The same entries in another shape, read and written row by row as in NumPy. MATLAB goes by columns. */
+export function reshape(operand: Operand, rows: number, columns = 1): Expression {
+  const [X, shape] = [expressionOf(operand, "reshape"), checkedShape("reshape", rows, columns)];
+  if (rows * columns === X.rows * X.columns) return mapped(shape, X.curvature, [X], ([map]) => map);
+  throw new InputError(`reshape: the ${X.rows * X.columns} entries of ${shapeOf(X)} do not fill ${shapeOf(shape)}.`);
 }
 
 /** The sum of all entries. */

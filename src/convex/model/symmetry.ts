@@ -1,11 +1,18 @@
 import { InputError } from "../../core/errors.js";
 import { type AffineMap, largest, transposeEntries, weightedSum } from "../program/affine.js";
 
-/** Mirrored entries may differ by this share of their size, which covers rounding in products such as A·P·Aᵀ. */
+/** Mirrored entries may differ by this share of their rows' size, which covers rounding in products such as A·P·Aᵀ. */
 const ROUNDING = 1e-9;
+/** They may also differ by this share of the largest entry, as where a whole row is rounding left in place of zeros. */
+const NOISE = 1e-13;
 
+/** The constant of each entry, and its largest coefficient. */
 function rowSizes({ starts, values, offset }: AffineMap): [Float64Array, Float64Array] {
-  return [offset.map(Math.abs), offset.map((_, k) => largest(values.subarray(starts[k], starts[k + 1])))];
+  const slopes = new Float64Array(offset.length);
+  for (let i = 0; i < slopes.length; i++) {
+    for (let k = starts[i]; k < starts[i + 1]; k++) slopes[i] = Math.max(slopes[i], Math.abs(values[k]));
+  }
+  return [offset.map(Math.abs), slopes];
 }
 
 /** The exactly symmetric part of a square matrix that must be symmetric but for rounding. */
@@ -18,8 +25,13 @@ export function symmetricMap(where: string, map: AffineMap, order: number): Affi
     ]);
   const errors = rowSizes(half(-1));
   for (const [part, sizes] of rowSizes(map).entries()) {
-    const allowed = ROUNDING * largest(sizes);
-    const k = errors[part].findIndex((error) => error > allowed);
+    const roots = Array.from({ length: order }, (_, i) =>
+      Math.sqrt(largest(sizes.subarray(i * order, (i + 1) * order))),
+    );
+    const noise = NOISE * largest(sizes);
+    const k = errors[part].findIndex(
+      (error, at) => error > noise + ROUNDING * roots[Math.floor(at / order)] * roots[at % order],
+    );
     if (k < 0) continue;
     const [i, j] = [Math.floor(k / order) + 1, (k % order) + 1];
     throw new InputError(

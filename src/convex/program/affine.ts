@@ -91,6 +91,14 @@ export function weightedSum(size: number, terms: readonly (readonly [number, Aff
   });
 }
 
+/** a − b */
+export function difference(size: number, a: AffineMap, b: AffineMap): AffineMap {
+  return weightedSum(size, [
+    [1, a],
+    [-1, b],
+  ]);
+}
+
 /** Row i is row `source(i)` of `map`, or zero where that is negative. */
 export function pickRows(map: AffineMap, size: number, source: (row: number) => number): AffineMap {
   return combine(size, (row, add) => {
@@ -101,12 +109,16 @@ export function pickRows(map: AffineMap, size: number, source: (row: number) => 
 
 /** The maps one below another. */
 export function stackMaps(maps: readonly AffineMap[]): AffineMap {
-  const size = maps.reduce((sum, map) => sum + map.offset.length, 0);
-  let [current, first] = [0, 0];
-  return combine(size, (row, add) => {
-    while (row - first >= maps[current].offset.length) first += maps[current++].offset.length;
-    add(1, maps[current], row - first);
-  });
+  const offset = joined(maps.map((map) => map.offset));
+  const values = joined(maps.map((map) => map.values));
+  const [starts, indices] = [new Int32Array(offset.length + 1), new Int32Array(values.length)];
+  let row = 0;
+  for (const map of maps) {
+    const first = starts[row];
+    indices.set(map.indices, first);
+    for (let i = 1; i < map.starts.length; i++) starts[++row] = first + map.starts[i];
+  }
+  return { starts, indices, values, offset };
 }
 
 /** The transpose of a map that holds a rows×columns matrix. */
@@ -153,6 +165,22 @@ export function transposeMap(map: AffineMap, columns: number): AffineMap {
     }
   }
   return { starts, indices, values, offset: new Float64Array(columns) };
+}
+
+/** A·x alone. */
+export function linearPart(map: AffineMap): AffineMap {
+  return { ...map, offset: new Float64Array(map.offset.length) };
+}
+
+/** The arrays one after another. */
+export function joined(parts: readonly Float64Array[]): Float64Array {
+  const whole = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let end = 0;
+  for (const part of parts) {
+    whole.set(part, end);
+    end += part.length;
+  }
+  return whole;
 }
 
 /** The largest absolute entry, or NaN if there is one. */

@@ -1,12 +1,22 @@
 /**
  * The check of every claim against the program as the user stated it. It takes nothing from a back end but x and y.
- * Each residual is divided by the largest of the terms that it is the sum of, so that no choice of units flatters it.
+ * Each constraint, and each unknown's stationarity, is measured against its own terms (see sizes.ts).
  */
 import { dot } from "../../linalg/products.js";
-import { type AffineMap, addTransposed, applyMap, largest } from "./affine.js";
+import { applyMap, joined, largest, linearPart, transposeMap } from "./affine.js";
 import { dualViolation, isEntrywise, violation } from "./cones.js";
-import { type Claim, type ConeProgram, gradientAt, objectiveAt } from "./program.js";
-import { admissibleSizes, costSizes, type Scaling } from "./scaling.js";
+import { entrySizes, groupSizes, type Stack, stackOf, stackWithSquares } from "./groups.js";
+import {
+  type Block,
+  type Claim,
+  type ConeProgram,
+  hasCost,
+  isFiniteClaim,
+  objectiveAt,
+  splitByBlock,
+} from "./program.js";
+import type { Scaling } from "./scaling.js";
+import { ROUNDING, rowTerms, type Sizes, SMALL, share, sizesAt } from "./sizes.js";
 
 /** Relative errors in the optimality conditions. */
 export type Residuals = {
@@ -18,157 +28,162 @@ export type Residuals = {
   gap: number;
 };
 
-/** Where all terms vanish, as in x ≥ 0 at x = 0, this share of their natural size stands in for them. */
-const FLOOR = 0.01;
+/** What the check found at a point. */
+export interface Findings {
+  residuals: Residuals;
+  /** The relative violation of each block, and the relative error in each unknown's stationarity. */
+  violations: number[];
+  imbalances: Float64Array;
+  /** The sizes of the constraints and of the cost. */
+  sizes: Sizes;
+  costSize: number;
+}
 
-/** A certificate must rule out every point up to the inverse of this times the size that the data suggest. */
+/** A certificate must be exact for coefficients that each differ from the stated ones by at most this share. */
 export const CERTIFICATE_TOLERANCE = 1e-7;
+/** Constants below this share of the other terms tighten the tolerance in proportion, if there is no cost. */
+const IN_SIGHT = 1e-3;
 
-/** maxⱼ |Aᵢⱼ·xⱼ| for each row i. */
-function rowTerms({ starts, indices, values, offset }: AffineMap, x: Float64Array): Float64Array {
-  return offset.map((_, i) => {
-    let most = 0;
-    for (let k = starts[i]; k < starts[i + 1]; k++) most = Math.max(most, Math.abs(values[k] * x[indices[k]]));
-    return most;
-  });
+/** How far each block's entries are outside its cone, after each group has been brought to the size 1. */
+function violationsOf(
+  stack: Stack,
+  entries: Float64Array,
+  sizes: Omit<Sizes, "scales">,
+  measure = violation,
+): number[] {
+  const divisors = entrySizes(stack, sizes.groups);
+  const scaled = entries.map((entry, i) => (divisors[i] > 0 ? share(entry, divisors[i]) : 0));
+  // Beside a zero on the diagonal, an entry must itself be zero.
+  const stray = entries.map((entry, i) => (divisors[i] > 0 ? 0 : share(entry, sizes.terms[i])));
+  const [parts, strays] = [scaled, stray].map((whole) => splitByBlock(stack.blocks, whole));
+  return stack.blocks.map(({ cone }, k) => Math.max(measure(cone, parts[k]), largest(strays[k])));
 }
 
-/** Raises each terms[j] to maxᵢ |Aᵢⱼ·yᵢ|. */
-function raiseColumnTerms(terms: Float64Array, { starts, indices, values }: AffineMap, y: Float64Array): void {
-  for (let i = 0; i < y.length; i++) {
-    for (let k = starts[i]; k < starts[i + 1]; k++) {
-      terms[indices[k]] = Math.max(terms[indices[k]], Math.abs(values[k] * y[i]));
+export class Check {
+  readonly constraints: Stack;
+  /** The constraints and F·x + g, whose multiplier is −2·(F·x + g). */
+  private readonly stack: Stack;
+  /** The gradient of the Lagrangian as a function of all those multipliers. */
+  private readonly gradient: Stack;
+
+  /** `units` says only what counts as small where all terms vanish. */
+  constructor(
+    private readonly program: ConeProgram,
+    private readonly units: Scaling,
+  ) {
+    this.constraints = stackOf(program.blocks);
+    this.stack = stackWithSquares(program);
+    const transposed = transposeMap(this.stack.map, program.cost.length);
+    const map = { ...transposed, values: transposed.values.map((value) => -value), offset: program.cost };
+    this.gradient = stackOf([{ cone: { kind: "zero" }, map }]);
+  }
+
+  /** The relative error of a claim of any kind. It is infinite for one that holds NaN or points the wrong way. */
+  errorOf(claim: Claim): number {
+    if (!isFiniteClaim(claim)) return Infinity;
+    const error =
+      claim.kind === "point"
+        ? largest(Object.values(this.at(claim).residuals))
+        : claim.kind === "infeasible"
+          ? this.infeasibilityError(claim.y)
+          : this.unboundednessError(claim.x);
+    return Number.isNaN(error) ? Infinity : error;
+  }
+
+  /** The errors in the optimality conditions at (x, y). */
+  at({ x, y }: Claim): Findings {
+    const { program, constraints, units } = this;
+    const entries = applyMap(constraints.map, x);
+    const sizes = sizesAt(constraints, x, entries, units.columns);
+    const violations = violationsOf(constraints, entries, sizes);
+
+    const floors = x.map((value, j) => Math.max(Math.abs(value), SMALL * sizes.scales[j]));
+    const squareTerms = rowTerms(program.squares, floors);
+    const costSize = Math.max(Math.abs(objectiveAt(program, x) - program.constant), this.leastCost(x, sizes.scales));
+    const multipliers = joined([...y, applyMap(program.squares, x).map((value) => -2 * value)]);
+    const magnitudes = this.magnitudesOf(multipliers);
+    for (const [i, term] of squareTerms.entries()) {
+      magnitudes[entries.length + i] = Math.max(magnitudes[entries.length + i], 2 * SMALL * term);
     }
+    const costUnit = Math.min(1 / units.cost, costSize / SMALL);
+    const dualUnits = joined([...units.rows, squareTerms.map(() => 0)]).map((row) => row * costUnit);
+    const { stationarity, imbalances, dualResidual } = this.balance(this.gradient, multipliers, magnitudes, dualUnits);
+
+    // The parts of the gap may cancel by luck, so their sizes are added.
+    let gap = Math.abs(dot(x, stationarity));
+    for (const [k, part] of splitByBlock(program.blocks, entries).entries()) {
+      if (isEntrywise(program.blocks[k].cone)) gap += dot(y[k].map(Math.abs), part.map(Math.abs));
+      else gap += Math.abs(dot(y[k], part));
+    }
+    const primalResidual = largest(hasCost(program) ? violations : this.againstConstants(violations, sizes));
+    const residuals = { primalResidual, dualResidual, gap: share(gap, costSize) };
+    return { residuals, violations, imbalances, sizes, costSize };
+  }
+
+  /**
+   * Far enough out, a block's constants are lost among its other terms, and a point passes that meets the block only
+   * without them. The duality gap shows that. With no cost there is none, so the constants must stay in sight.
+   */
+  private againstConstants(violations: number[], sizes: Sizes): number[] {
+    const { blocks } = this.program;
+    const divisors = splitByBlock(blocks, entrySizes(this.constraints, sizes.groups));
+    return blocks.map(({ map }, k) => {
+      const real = map.offset.map((b, i) => (Math.abs(b) * this.units.rows[k][i] > ROUNDING ? b : 0));
+      const constants = largest(real.map((b, i) => share(b, divisors[k][i])));
+      return violations[k] * (constants > 0 ? Math.max(1, IN_SIGHT / constants) : 1);
+    });
+  }
+
+  /** What stands in for an objective of zero: a share of the least that any one term of the cost can amount to. */
+  private leastCost(x: Float64Array, scales: Float64Array): number {
+    const { cost, squares } = this.program;
+    const reach = x.map((value, j) => Math.max(Math.abs(value), scales[j]));
+    const terms = joined([cost.map((c, j) => Math.abs(c) * reach[j]), rowTerms(squares, reach).map((t) => t * t)]);
+    const most = largest(terms);
+    return SMALL * terms.reduce((least, term) => (term > ROUNDING * most ? Math.min(least, term) : least), most);
+  }
+
+  /** Within a cone, no multiplier is known more closely than its group is. */
+  private magnitudesOf(multipliers: Float64Array): Float64Array {
+    const sizes = entrySizes(this.stack, groupSizes(this.stack, multipliers));
+    return multipliers.map((value, i) => Math.max(Math.abs(value), SMALL * sizes[i]));
+  }
+
+  /** How far the multipliers are from making `gradient` zero, and from their cones. */
+  private balance(gradient: Stack, multipliers: Float64Array, magnitudes: Float64Array, units: Float64Array) {
+    const stationarity = applyMap(gradient.map, multipliers);
+    const { groups, scales } = sizesAt(gradient, magnitudes, stationarity, units);
+    const imbalances = stationarity.map((error, j) => Math.abs(share(error, groups[j])));
+    const y = multipliers.subarray(0, this.constraints.first.length);
+    const terms = y.map((value, i) => Math.max(Math.abs(value), SMALL * scales[i]));
+    const sizes = { terms, groups: groupSizes(this.constraints, terms) };
+    const outside = violationsOf(this.constraints, y, sizes, dualViolation);
+    return { stationarity, imbalances, dualResidual: Math.max(largest(imbalances), largest(outside)) };
+  }
+
+  /** The error in Farkas's certificate: y in the dual cones with Aᵀy = 0 and bᵀy < 0. */
+  private infeasibilityError(parts: Float64Array[]): number {
+    const y = joined([...parts, this.program.squares.offset.map(() => 0)]);
+    const margin = descent(this.stack.map.offset, y);
+    if (margin === 0) return Infinity;
+    const combined = { ...this.gradient, map: linearPart(this.gradient.map) };
+    return this.balance(combined, y, this.magnitudesOf(y), new Float64Array(y.length)).dualResidual / margin;
+  }
+
+  /** The error in a direction of endless descent: A·x in the cones, F·x = 0 and cᵀx < 0. */
+  private unboundednessError(x: Float64Array): number {
+    const { cost, blocks, squares } = this.program;
+    const margin = descent(cost, x);
+    if (margin === 0) return Infinity;
+    const flat: Block = { cone: { kind: "zero" }, map: squares };
+    const stack = stackOf([...blocks, flat].map(({ cone, map }) => ({ cone, map: linearPart(map) })));
+    const entries = applyMap(stack.map, x);
+    return largest(violationsOf(stack, entries, sizesAt(stack, x, entries, new Float64Array(x.length)))) / margin;
   }
 }
 
-const share = (error: number, size: number): number => (error === 0 ? 0 : error / size);
-
-/** The least and greatest size of x, in natural units, at which a constraint's variable terms match its constant ones. */
-function suggestedSizes(program: ConeProgram, { columns, rows }: Scaling): { least: number; greatest: number } {
-  const ratios = program.blocks
-    .flatMap(({ cone, map }, k) => {
-      const [constants, slopes] = [map.offset, rowTerms(map, columns)].map((part) =>
-        part.map((v, i) => Math.abs(v) * rows[k][i]),
-      );
-      return isEntrywise(cone)
-        ? Array.from(constants, (b, i) => b / slopes[i])
-        : [largest(constants) / largest(slopes)];
-    })
-    .filter((size) => size > 0 && size < Infinity);
-  // Anything smaller is taken for rounding left in a constant that should be zero.
-  const least = ratios.reduce((a, b) => (b > 1e-13 ? Math.min(a, b) : a), 1);
-  return { least, greatest: Math.max(1, largest(ratios)) };
-}
-
-/** The worst violation of a constraint by x. */
-function primalResidual(program: ConeProgram, x: Float64Array, floors: Float64Array): number {
-  const sizesOfX = x.map((value, j) => Math.max(Math.abs(value), floors[j]));
-  const errors = program.blocks.map((block) => {
-    const { offset } = block.map;
-    const terms = rowTerms(block.map, sizesOfX).map((term, i) => Math.max(term, Math.abs(offset[i])));
-    const sizes = admissibleSizes(block, terms);
-    return violation(
-      block.cone,
-      applyMap(block.map, x).map((entry, i) => share(entry, sizes[i])),
-    );
-  });
-  return largest(errors);
-}
-
-function naturalMultipliers(y: Float64Array[], { rows }: Scaling): Float64Array[] {
-  return y.map((part, k) => part.map((value, i) => value / rows[k][i]));
-}
-
-function coneResidual(program: ConeProgram, natural: Float64Array[], size: number): number {
-  const errors = program.blocks.map(({ cone }, k) =>
-    dualViolation(
-      cone,
-      natural[k].map((value) => share(value, size)),
-    ),
-  );
-  return largest(errors);
-}
-
-/** The errors in the optimality conditions at (x, y). `units` says only what counts as small where a value is zero. */
-export function residualsAt(program: ConeProgram, { x, y }: Claim, units: Scaling): Residuals {
-  const { columns, rows } = units;
-  const { least } = suggestedSizes(program, units);
-  const sizeOfX = Math.max(least, largest(x.map((value, j) => value / columns[j])));
-  const floors = columns.map((unit) => FLOOR * sizeOfX * unit);
-  const { linear, quadratic } = costSizes(program, columns);
-  const natural = naturalMultipliers(y, units);
-  const sizeOfY = Math.max(largest(natural.map(largest)), linear, FLOOR * quadratic * sizeOfX);
-
-  const stationarity = gradientAt(program, x);
-  const terms = program.cost.map(Math.abs);
-  const squareFloors = rowTerms(program.squares, floors);
-  const squareTerms = applyMap(program.squares, x).map((value, i) => 2 * Math.max(Math.abs(value), squareFloors[i]));
-  raiseColumnTerms(terms, program.squares, squareTerms);
-  let slackness = 0;
-  for (const [k, { map }] of program.blocks.entries()) {
-    addTransposed(stationarity, -1, map, y[k]);
-    const sizes = y[k].map((value, i) => Math.max(Math.abs(value), FLOOR * sizeOfY * rows[k][i]));
-    raiseColumnTerms(terms, map, sizes);
-    slackness += Math.abs(dot(y[k], applyMap(map, x)));
-  }
-  const objective = Math.abs(objectiveAt(program, x) - program.constant);
-  return {
-    primalResidual: primalResidual(program, x, floors),
-    dualResidual: Math.max(
-      largest(stationarity.map((error, j) => share(error, terms[j]))),
-      coneResidual(program, natural, sizeOfY),
-    ),
-    // The two parts of the gap may cancel by luck, so their sizes are added.
-    gap: share(
-      slackness + Math.abs(dot(x, stationarity)),
-      Math.max(objective, FLOOR * least * Math.max(linear, quadratic * least)),
-    ),
-  };
-}
-
-/** The error in Farkas's certificate: y in the dual cones with Aᵀy = 0 and bᵀy < 0. */
-function infeasibilityError(program: ConeProgram, y: Float64Array[], units: Scaling): number {
-  const combined = new Float64Array(program.cost.length);
-  let margin = 0;
-  let terms = 0;
-  for (const [k, { map }] of program.blocks.entries()) {
-    addTransposed(combined, 1, map, y[k]);
-    margin -= dot(map.offset, y[k]);
-    terms = Math.max(terms, largest(map.offset.map((b, i) => b * y[k][i])));
-  }
-  if (!(margin > 1e-12 * terms)) return Infinity;
-  const reach = suggestedSizes(program, units).greatest * largest(combined.map((sum, j) => sum * units.columns[j]));
-  return Math.max(reach / margin, coneResidual(program, naturalMultipliers(y, units), margin));
-}
-
-/** The error in a direction of endless descent: A·x in the cones, F·x = 0 and cᵀx < 0. */
-function unboundednessError(program: ConeProgram, x: Float64Array, units: Scaling): number {
-  const { linear, quadratic } = costSizes(program, units.columns);
-  const fall = -dot(program.cost, x);
-  if (!(fall > 1e-12 * largest(program.cost.map((c, j) => c * x[j])))) return Infinity;
-  // The length, in natural units, of the shortest step that falls as far.
-  const length = fall / linear;
-  const errors = program.blocks.map((block, k) => {
-    const sizes = admissibleSizes(block, rowTerms(block.map, units.columns));
-    const step = applyMap(block.map, x, 0).map((entry, i) => share(entry, (sizes[i] || 1 / units.rows[k][i]) * length));
-    return violation(block.cone, step);
-  });
-  return Math.max(largest(errors), share(largest(applyMap(program.squares, x, 0)), Math.sqrt(quadratic) * length));
-}
-
-export function isFiniteClaim({ x, y }: Claim): boolean {
-  return Number.isFinite(largest(x) + largest(y.map(largest)));
-}
-
-/** The relative error of a claim of any kind. It is infinite for one that holds NaN or points the wrong way. */
-export function errorOf(program: ConeProgram, claim: Claim, units: Scaling): number {
-  if (!isFiniteClaim(claim)) return Infinity;
-  const error =
-    claim.kind === "point"
-      ? largest(Object.values(residualsAt(program, claim, units)))
-      : claim.kind === "infeasible"
-        ? infeasibilityError(program, claim.y, units)
-        : unboundednessError(program, claim.x, units);
-  return Number.isNaN(error) ? Infinity : error;
+/** −wᵀv as a share of its largest term, up to 1. It is 0 unless that is clear of rounding. */
+function descent(w: Float64Array, v: Float64Array): number {
+  const fall = -dot(w, v) / largest(w.map((weight, i) => weight * v[i]));
+  return fall > 100 * ROUNDING ? Math.min(fall, 1) : 0;
 }

@@ -80,12 +80,3 @@ export function dualViolation(cone: Cone, entries: Float64Array): number {
 export function isEntrywise(cone: Cone): boolean {
   return cone.kind === "zero" || cone.kind === "nonnegative";
 }
-
-/**
- * A matrix cone is unchanged when entry (i, j) is multiplied by eᵢ·eⱼ. Gives that (i, j) for each stored entry;
- * in an outer cone, all the columns of X, and t, share the index `order`.
- */
-export function matrixPosition(order: number, size: number, entry: number): [number, number] {
-  if (entry < order * order) return [Math.floor(entry / order), entry % order];
-  return [entry === size - 1 ? order : Math.floor((entry - order * order) / outerColumns(order, size)), order];
-}

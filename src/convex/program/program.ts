@@ -1,5 +1,5 @@
 import { dot } from "../../linalg/products.js";
-import { type AffineMap, addTransposed, applyMap } from "./affine.js";
+import { type AffineMap, addTransposed, applyMap, largest } from "./affine.js";
 
 /**
  * - `zero`, `nonnegative`: every entry is so.
@@ -47,7 +47,7 @@ export interface Claim {
 export interface Task {
   program: ConeProgram;
   tolerance: number;
-  maxIterations?: number;
+  maxIterations: number;
   maxCutRounds: number;
   /** The time, on the clock of `performance.now`, at which to stop. */
   deadline: number;
@@ -59,10 +59,16 @@ export interface Task {
 /** A back end's best claim. It is checked again before anyone is told. */
 export interface Attempt {
   claim: Claim;
+  /** Where it ended, if that was elsewhere. A point that fails the check can still show the sizes of the answer. */
+  last?: Claim;
   iterations: number;
   cutRounds: number;
   /** Whether it ran out of iterations, rounds or time. */
   exhausted: boolean;
+}
+
+export function hasCost({ cost, squares }: ConeProgram): boolean {
+  return largest(cost) > 0 || largest(squares.values) > 0;
 }
 
 export function objectiveAt(program: ConeProgram, x: Float64Array): number {
@@ -75,6 +81,10 @@ export function gradientAt(program: ConeProgram, x: Float64Array): Float64Array 
   const gradient = program.cost.slice();
   addTransposed(gradient, 2, program.squares, applyMap(program.squares, x));
   return gradient;
+}
+
+export function isFiniteClaim({ x, y }: Claim): boolean {
+  return Number.isFinite(largest(x) + largest(y.map(largest)));
 }
 
 /** The origin, with no multipliers. */

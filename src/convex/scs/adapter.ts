@@ -6,15 +6,22 @@
 import type { Scs, Settings } from "scs-solver";
 import { ComputationError } from "../../core/errors.js";
 import { platformFailure } from "../../core/platform.js";
-import { type AffineMap, applyMap, combine, rowMap, stackMaps, transposeMap } from "../program/affine.js";
-import { isFiniteClaim } from "../program/check.js";
-import { type Claim, type ConeProgram, gradientAt, splitByBlock } from "../program/program.js";
+import { type AffineMap, applyMap, joined, rowMap, stackMaps, transposeMap } from "../program/affine.js";
+import {
+  type Claim,
+  type ConeProgram,
+  gradientAt,
+  isFiniteClaim,
+  splitByBlock,
+  zeroClaim,
+} from "../program/program.js";
 
 export interface ScsRequest {
   /** SCS's own stopping tolerance. */
   accuracy: number;
   maxIterations: number;
-  seconds: number;
+  /** On the clock of `performance.now`. */
+  deadline: number;
   start?: Claim;
   /** The balance of primal and dual steps that an earlier run settled on. */
   scale?: number;
@@ -45,15 +52,24 @@ const CLAIMS: Record<number, "infeasible" | "unbounded"> = {
 function hessian(squares: AffineMap, n: number): Record<string, ArrayLike<number>> {
   if (squares.values.length === 0) return {};
   const { starts, indices, values } = transposeMap(squares, n);
-  const product = combine(n, (j, add) => {
-    for (let k = starts[j]; k < starts[j + 1]; k++) add(2 * values[k], squares, indices[k]);
-  });
-  const full = transposeMap(product, n);
   const [P_p, P_i, P_x]: number[][] = [[0], [], []];
+  const [column, seenIn] = [new Float64Array(n), new Int32Array(n).fill(-1)];
   for (let j = 0; j < n; j++) {
-    for (let k = full.starts[j]; k < full.starts[j + 1] && full.indices[k] <= j; k++) {
-      P_i.push(full.indices[k]);
-      P_x.push(full.values[k]);
+    const rows: number[] = [];
+    for (let k = starts[j]; k < starts[j + 1]; k++) {
+      const weight = 2 * values[k];
+      for (let a = squares.starts[indices[k]], end = squares.starts[indices[k] + 1]; a < end; a++) {
+        const i = squares.indices[a];
+        if (i > j) continue;
+        if (seenIn[i] !== j) rows.push(i);
+        seenIn[i] = j;
+        column[i] += weight * squares.values[a];
+      }
+    }
+    for (const i of Int32Array.from(rows).sort()) {
+      P_i.push(i);
+      P_x.push(column[i]);
+      column[i] = 0;
     }
     P_p.push(P_i.length);
   }
@@ -67,7 +83,8 @@ function configure(scs: Scs, settings: Settings, request: ScsRequest): void {
   settings.epsRel = request.accuracy;
   settings.epsInfeas = Math.min(1e-8, request.accuracy / 100);
   settings.maxIters = request.maxIterations;
-  settings.timeLimitSecs = Number.isFinite(request.seconds) ? Math.max(request.seconds, 1e-3) : 0;
+  const seconds = (request.deadline - performance.now()) / 1000;
+  settings.timeLimitSecs = Number.isFinite(seconds) ? Math.max(seconds, 1e-3) : 0;
   settings.warmStart = request.start !== undefined;
   settings.adaptiveScale = !request.keepScale;
   if (request.scale) settings.scale = request.scale;
@@ -96,10 +113,11 @@ function run(scs: Scs, settings: Settings, program: ConeProgram, request: ScsReq
     c: gradientAt(program, new Float64Array(n)),
     ...hessian(program.squares, n),
   };
-  const { start } = request;
+  // SCS writes its answer over the start. Given none, it allocates x, y and s, and scs-solver never frees them.
+  const start = request.start ?? zeroClaim(program);
+  const multipliers = joined([...order.map((k) => start.y[k]), Float64Array.of(0)]);
   configure(scs, settings, request);
-  const warm = start && { x: start.x, y: [...order.flatMap((k) => [...start.y[k]]), 0], s: applyMap(map, start.x) };
-  const found = scs.solve(data, cone, settings, warm ?? null);
+  const found = scs.solve(data, cone, settings, { x: start.x, y: multipliers, s: applyMap(map, start.x) });
 
   const effort = { iterations: Math.max(found.info.iter, 0), scale: found.info.scale };
   if (!found.x || !found.y) return { outcome: CLAIMS[found.statusVal] ?? "failed", ...effort };
@@ -121,6 +139,8 @@ async function load(): Promise<RunScs> {
   const scs = await createScs({ print() {}, printErr() {} });
   const settings = new scs.ScsSettings();
   return (program, request) => {
+    // SCS looks at the clock only after it has factored its matrix.
+    if (performance.now() >= request.deadline) return { outcome: "failed", iterations: 0, scale: 0 };
     try {
       return run(scs, settings, program, request);
     } catch (error) {

@@ -2,7 +2,7 @@
  * scs-solver says "infeasible" or "unbounded" without handing over the proof, and is sometimes wrong.
  * The proof is therefore found by a second program, which always has a solution.
  */
-import { type AffineMap, unknownsMap, weightedSum } from "../program/affine.js";
+import { linearPart, unknownsMap, weightedSum } from "../program/affine.js";
 import { CERTIFICATE_TOLERANCE } from "../program/check.js";
 import type { Block, Claim, ConeProgram } from "../program/program.js";
 import type { RunScs, ScsRequest } from "./adapter.js";
@@ -27,27 +27,26 @@ function leastViolation({ blocks, cost }: ConeProgram): ConeProgram {
 
 /** Minimise cᵀx + ‖x‖² subject to A·x ∈ K and F·x = 0. Its solution has cᵀx = −2‖x‖². */
 function steepestRay({ blocks, squares, cost }: ConeProgram): ConeProgram {
-  const linear = (map: AffineMap): AffineMap => ({ ...map, offset: new Float64Array(map.offset.length) });
-  const flat: Block = { cone: { kind: "zero" }, map: linear(squares) };
-  const recession = blocks.map(({ cone, map }) => ({ cone, map: linear(map) }));
+  const flat: Block = { cone: { kind: "zero" }, map: linearPart(squares) };
+  const recession = blocks.map(({ cone, map }) => ({ cone, map: linearPart(map) }));
   return { cost, constant: 0, squares: unknownsMap(cost.length, (j) => j), blocks: [...recession, flat] };
 }
 
-/** Runs SCS, and fetches the certificate if it claims one. There is no claim if none is found. */
+/** Runs SCS, and fetches the certificate if it claims one. `kind` is what it said; there is no claim without proof. */
 export function runWithProof(
   run: RunScs,
   program: ConeProgram,
   request: ScsRequest,
-): { claim?: Claim; iterations: number; scale: number } {
+): { kind: Claim["kind"] | "failed"; claim?: Claim; iterations: number; scale: number } {
   const { outcome, iterations, scale } = run(program, request);
-  if (typeof outcome !== "string") return { claim: outcome, iterations, scale };
-  if (outcome === "failed" || iterations >= request.maxIterations) return { iterations, scale };
+  if (typeof outcome !== "string") return { kind: "point", claim: outcome, iterations, scale };
+  if (outcome === "failed" || iterations >= request.maxIterations) return { kind: outcome, iterations, scale };
   const search = run(outcome === "infeasible" ? leastViolation(program) : steepestRay(program), {
-    accuracy: Math.max(CERTIFICATE_TOLERANCE * Math.min(1e-3, 1e3 * request.accuracy), 1e-15),
+    accuracy: Math.max(CERTIFICATE_TOLERANCE * Math.min(1e-2, 1e4 * request.accuracy), 1e-15),
     maxIterations: request.maxIterations - iterations,
-    seconds: request.seconds,
+    deadline: request.deadline,
   });
-  const effort = { iterations: iterations + search.iterations, scale };
+  const effort = { kind: outcome, iterations: iterations + search.iterations, scale };
   if (typeof search.outcome === "string") return effort;
   const { x, y } = search.outcome;
   return {

@@ -25,7 +25,7 @@ declare module "scs-solver" {
       data: Record<string, number | ArrayLike<number>>,
       cone: { z: number; l: number; q: number[]; qsize: number },
       settings: Settings,
-      start: Iterate | null,
+      start: Iterate,
     ): Partial<Iterate> & { statusVal: number; info: { iter: number; scale: number } };
   }
 

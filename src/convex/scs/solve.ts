@@ -3,7 +3,6 @@ import type { RunScs } from "./adapter.js";
 import { runWithProof } from "./certificates.js";
 import { relax } from "./relaxation.js";
 
-const DEFAULT_ITERATIONS = 100_000;
 /** The first cuts are only a guess, so solving them more closely than this is wasted. */
 const FIRST_ACCURACY = 1e-4;
 /** Rounding keeps SCS from doing better. */
@@ -15,10 +14,13 @@ const FIRST_ROUND_ITERATIONS = 500;
  * A round that stalls is followed by one with dual steps this much longer, twice at most before SCS chooses again.
  */
 const BOOST = 10;
+/** A relative error above `LOST` after this many iterations shows that the units are wrong, so the run is given up. */
+const TRIAL_ITERATIONS = 8_000;
+const LOST = 0.01;
 
 /** Runs SCS, each time from where it stopped, with a tighter tolerance or better cuts, until its answer passes. */
 export function solveByScs(run: RunScs, task: Task): Attempt {
-  const { program, tolerance, maxIterations = DEFAULT_ITERATIONS } = task;
+  const { program, tolerance, maxIterations } = task;
   const needsCuts = program.blocks.some(({ cone }) => cone.kind === "outer" && cone.order > 1);
   let relaxation = relax(program, task.start);
   let accuracy = needsCuts ? Math.max(tolerance / 10, FIRST_ACCURACY) : tolerance / 10;
@@ -30,7 +32,7 @@ export function solveByScs(run: RunScs, task: Task): Attempt {
     const request = {
       accuracy,
       maxIterations: Math.min(allowed, maxIterations - iterations),
-      seconds: (task.deadline - performance.now()) / 1000,
+      deadline: task.deadline,
       start: relaxation.start,
       scale,
       keepScale: boosts > 0,
@@ -47,7 +49,10 @@ export function solveByScs(run: RunScs, task: Task): Attempt {
 
     const exhausted =
       iterations >= maxIterations || effort.cutRounds >= task.maxCutRounds || performance.now() >= task.deadline;
-    if (exhausted || (accuracy <= LAST_ACCURACY && !progressed)) return { claim: best.claim, ...effort, exhausted };
+    const lost = iterations >= TRIAL_ITERATIONS && answer.kind !== "infeasible" && least * tolerance > LOST;
+    if (exhausted || lost || (accuracy <= LAST_ACCURACY && !progressed)) {
+      return { claim: best.claim, last: claim, ...effort, exhausted };
+    }
     if (answer.iterations < request.maxIterations) {
       // With cuts, SCS stays a hundred times closer than they are. Without, its own error is all that is left to mend.
       const wanted = needsCuts ? Math.max(0.01 * error, 0.1) * tolerance : accuracy * Math.max(0.3 / error, 0.01);
