@@ -4,7 +4,7 @@ import { denseWork } from "./interior-point/limits.js";
 import { solveByInteriorPoint } from "./interior-point/solve.js";
 import type { Settings } from "./options.js";
 import { isEntrywise } from "./program/cones.js";
-import type { ConeProgram } from "./program/program.js";
+import { type ConeProgram, isSemidefinite } from "./program/program.js";
 import type { BackEnd } from "./program/verdict.js";
 import type { RunScs } from "./scs/adapter.js";
 import { solveByScs } from "./scs/solve.js";
@@ -29,7 +29,7 @@ export function planFor(program: ConeProgram, { solver, maxIterations }: Setting
     run: solveByInteriorPoint,
     patience: maxIterations ?? INTERIOR_POINT_ITERATIONS,
   };
-  const semidefinite = program.blocks.some(({ cone }) => cone.kind === "semidefinite");
+  const semidefinite = isSemidefinite(program);
   if (solver === "scs" && semidefinite) {
     throw new InputError(
       'This problem has a semidefinite constraint, which SCS in WebAssembly cannot take. Leave the solver as "auto".',

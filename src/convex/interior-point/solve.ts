@@ -44,6 +44,6 @@ export function solveByInteriorPoint(task: Task): Attempt {
     const least = Math.min(point.error, certificate.error);
     if (least < progress.error / 2) progress = { error: least, iterations };
   }
-  const { claim } = certificate.error <= 1 && point.error > (costless ? 0 : 1) ? certificate : point;
+  const { claim } = certificate.error <= 1 && (point.error > 1 || path.kappa > path.tau) ? certificate : point;
   return { claim, last, iterations, cutRounds: 0, exhausted: exhausted() };
 }

@@ -34,9 +34,8 @@ export interface Findings {
   /** The relative violation of each block, and the relative error in each unknown's stationarity. */
   violations: number[];
   imbalances: Float64Array;
-  /** The sizes of the constraints and of the cost. */
+  /** The sizes of the constraints. */
   sizes: Sizes;
-  costSize: number;
 }
 
 /** A certificate must be exact for coefficients that each differ from the stated ones by at most this share. */
@@ -61,6 +60,8 @@ function violationsOf(
 
 export class Check {
   readonly constraints: Stack;
+  /** Their constants, without those that are rounding. */
+  private readonly constants: Float64Array;
   /** The constraints and F·x + g, whose multiplier is −2·(F·x + g). */
   private readonly stack: Stack;
   /** The gradient of the Lagrangian as a function of all those multipliers. */
@@ -72,6 +73,8 @@ export class Check {
     private readonly units: Scaling,
   ) {
     this.constraints = stackOf(program.blocks);
+    const rows = joined(units.rows);
+    this.constants = this.constraints.map.offset.map((b, i) => (Math.abs(b) * rows[i] > ROUNDING ? b : 0));
     this.stack = stackWithSquares(program);
     const transposed = transposeMap(this.stack.map, program.cost.length);
     const map = { ...transposed, values: transposed.values.map((value) => -value), offset: program.cost };
@@ -99,16 +102,27 @@ export class Check {
 
     const floors = x.map((value, j) => Math.max(Math.abs(value), SMALL * sizes.scales[j]));
     const squareTerms = rowTerms(program.squares, floors);
-    const costSize = Math.max(Math.abs(objectiveAt(program, x) - program.constant), this.leastCost(x, sizes.scales));
+    const objective = Math.abs(objectiveAt(program, x) - program.constant);
+    const leastCost = this.leastCost(x, sizes.scales);
     const multipliers = joined([...y, applyMap(program.squares, x).map((value) => -2 * value)]);
     const magnitudes = this.magnitudesOf(multipliers);
     for (const [i, term] of squareTerms.entries()) {
       magnitudes[entries.length + i] = Math.max(magnitudes[entries.length + i], 2 * SMALL * term);
     }
-    const costUnit = Math.min(1 / units.cost, costSize / SMALL);
+    const costUnit = Math.min(1 / units.cost, Math.max(objective, leastCost) / SMALL);
     const dualUnits = joined([...units.rows, squareTerms.map(() => 0)]).map((row) => row * costUnit);
-    const { stationarity, imbalances, dualResidual } = this.balance(this.gradient, multipliers, magnitudes, dualUnits);
+    const { stationarity, imbalances, dualResidual, scales } = this.balance(
+      this.gradient,
+      multipliers,
+      magnitudes,
+      dualUnits,
+    );
 
+    // The terms of the dual objective, where their multipliers are not small, also show how large the cost is.
+    const dualTerm = largest(
+      this.constants.map((b, i) => (magnitudes[i] >= SMALL * scales[i] ? b * magnitudes[i] : 0)),
+    );
+    const costSize = Math.max(objective, Math.min(leastCost, SMALL * dualTerm || Infinity));
     // The parts of the gap may cancel by luck, so their sizes are added.
     let gap = Math.abs(dot(x, stationarity));
     for (const [k, part] of splitByBlock(program.blocks, entries).entries()) {
@@ -117,7 +131,7 @@ export class Check {
     }
     const primalResidual = largest(hasCost(program) ? violations : this.againstConstants(violations, sizes));
     const residuals = { primalResidual, dualResidual, gap: share(gap, costSize) };
-    return { residuals, violations, imbalances, sizes, costSize };
+    return { residuals, violations, imbalances, sizes };
   }
 
   /**
@@ -125,13 +139,9 @@ export class Check {
    * without them. The duality gap shows that. With no cost there is none, so the constants must stay in sight.
    */
   private againstConstants(violations: number[], sizes: Sizes): number[] {
-    const { blocks } = this.program;
-    const divisors = splitByBlock(blocks, entrySizes(this.constraints, sizes.groups));
-    return blocks.map(({ map }, k) => {
-      const real = map.offset.map((b, i) => (Math.abs(b) * this.units.rows[k][i] > ROUNDING ? b : 0));
-      const constants = largest(real.map((b, i) => share(b, divisors[k][i])));
-      return violations[k] * (constants > 0 ? Math.max(1, IN_SIGHT / constants) : 1);
-    });
+    const shares = entrySizes(this.constraints, sizes.groups).map((size, i) => share(this.constants[i], size));
+    const inSight = splitByBlock(this.program.blocks, shares).map((part) => largest(part) || 1);
+    return violations.map((error, k) => error * Math.max(1, IN_SIGHT / inSight[k]));
   }
 
   /** What stands in for an objective of zero: a share of the least that any one term of the cost can amount to. */
@@ -158,7 +168,7 @@ export class Check {
     const terms = y.map((value, i) => Math.max(Math.abs(value), SMALL * scales[i]));
     const sizes = { terms, groups: groupSizes(this.constraints, terms) };
     const outside = violationsOf(this.constraints, y, sizes, dualViolation);
-    return { stationarity, imbalances, dualResidual: Math.max(largest(imbalances), largest(outside)) };
+    return { stationarity, imbalances, scales, dualResidual: Math.max(largest(imbalances), largest(outside)) };
   }
 
   /** The error in Farkas's certificate: y in the dual cones with Aᵀy = 0 and bᵀy < 0. */

@@ -14,6 +14,7 @@ export interface Stack {
   first: Int32Array;
   second: Int32Array;
   groups: number;
+  hasMatrix: boolean;
 }
 
 /** In an outer cone (M, X, t), all the columns of X, and t, share the last group. */
@@ -37,7 +38,7 @@ export function stackOf(blocks: readonly Block[]): Stack {
     }
     if (size > 0) groups = first[i - 1] + 1;
   }
-  return { blocks, map, first, second, groups };
+  return { blocks, map, first, second, groups, hasMatrix: blocks.some(({ cone }) => "order" in cone) };
 }
 
 /** The constraints, and after them the cost's F·x + g, which has one unit as a second-order cone has. */
@@ -56,8 +57,9 @@ export function groupSizes({ first, second, groups }: Stack, entries: Float64Arr
 
 /** The size of each entry, given those of the groups. */
 export function entrySizes({ first, second }: Stack, sizes: Float64Array): Float64Array {
-  const roots = sizes.map(Math.sqrt);
   const entries = new Float64Array(first.length);
-  for (let i = 0; i < entries.length; i++) entries[i] = roots[first[i]] * roots[second[i]];
+  for (let i = 0; i < entries.length; i++) {
+    entries[i] = first[i] === second[i] ? sizes[first[i]] : Math.sqrt(sizes[first[i]]) * Math.sqrt(sizes[second[i]]);
+  }
   return entries;
 }

@@ -17,7 +17,7 @@ const FIRST_CONSTANT_WEIGHT = 1e-3;
 const LOOSE = Math.log(1e6);
 const MOST_STEPS = 200;
 /** Conjugate gradients stop once a step would move no logarithm by more than this. */
-const SETTLED = 1e-4;
+const SETTLED = 0.03;
 
 export interface LogFit {
   /** The unit of each unknown, and the factor of each group. */
@@ -61,7 +61,7 @@ function errorsAt({ places, logs }: Equations, z: Float64Array, errors: Float64A
 }
 
 /** Moves z to the least weighted sum of squared errors, by preconditioned conjugate gradients. Its last place stays 0. */
-function leastSquares(equations: Equations, weights: Float64Array, z: Float64Array): void {
+function leastSquares(equations: Equations, weights: Float64Array, z: Float64Array, settled: number): void {
   const { places } = equations;
   const errors = new Float64Array(weights.length);
   const gather = (values: Float64Array): Float64Array => {
@@ -79,7 +79,7 @@ function leastSquares(equations: Equations, weights: Float64Array, z: Float64Arr
   const [direction, move] = [new Float64Array(z.length), new Float64Array(z.length)];
   for (let step = 0, last = Infinity; step < MOST_STEPS; step++) {
     for (let j = 0; j < z.length; j++) move[j] = diagonal[j] > 0 ? gradient[j] / diagonal[j] : 0;
-    if (move.every((entry) => Math.abs(entry) < SETTLED)) return;
+    if (move.every((entry) => Math.abs(entry) < settled)) return;
     const energy = dot(move, gradient);
     for (let j = 0; j < z.length; j++) direction[j] = move[j] + (energy / last) * direction[j];
     const change = gather(errorsAt(equations, direction, errors, 0));
@@ -124,7 +124,7 @@ export function fitLogarithms(stack: Stack, cost: Float64Array): LogFit {
   const weights = new Float64Array(count).fill(1).fill(FIRST_CONSTANT_WEIGHT, 0, withConstant.length);
   const errors = new Float64Array(count);
   for (let round = 0; round < FITS; round++) {
-    leastSquares(equations, weights, z);
+    leastSquares(equations, weights, z, round === 0 ? SETTLED * FIRST_CONSTANT_WEIGHT : SETTLED / 10);
     errorsAt(equations, z, errors, 1);
     for (let e = 0; e < count; e++) weights[e] = OUTLIER / Math.max(OUTLIER, Math.abs(errors[e]));
     // The problem is as large as its greatest demand, or if it makes none, as its tightest bound.

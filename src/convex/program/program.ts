@@ -67,6 +67,10 @@ export interface Attempt {
   exhausted: boolean;
 }
 
+export function isSemidefinite({ blocks }: ConeProgram): boolean {
+  return blocks.some(({ cone }) => cone.kind === "semidefinite");
+}
+
 export function hasCost({ cost, squares }: ConeProgram): boolean {
   return largest(cost) > 0 || largest(squares.values) > 0;
 }

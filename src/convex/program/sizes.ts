@@ -49,7 +49,7 @@ export function rowTerms({ starts, indices, values, offset }: AffineMap, x: Floa
 export function sizesAt(stack: Stack, x: Float64Array, entries: Float64Array, units: Float64Array): Sizes {
   const { map, first, second } = stack;
   const { starts, indices, values } = map;
-  const [terms, suggested] = [rowTerms(map, x), rowTerms(map, units, 0)];
+  const terms = rowTerms(map, x);
   const own = groupSizes(stack, terms);
   const ownByEntry = entrySizes(stack, own);
   const growth = Math.max(1, largest(x.map((value, j) => (units[j] > 0 ? value / units[j] : 0))));
@@ -58,6 +58,11 @@ export function sizesAt(stack: Stack, x: Float64Array, entries: Float64Array, un
   for (let pass = 0; pass < PASSES; pass++) {
     const notSmall = x.map((value, j) => (Math.abs(value) >= SMALL * scales[j] ? value : 0));
     const firmTerms = rowTerms(map, notSmall);
+    const suggested = rowTerms(
+      map,
+      scales.map((scale, j) => Math.min(scale, units[j])),
+      0,
+    );
     for (let i = 0; i < terms.length; i++) {
       // An entry beside the diagonal needs both its diagonal entries, unless its terms cancel.
       const counts = first[i] === second[i] || Math.abs(entries[i]) >= SMALL * terms[i];

@@ -2,16 +2,14 @@
 import { largest } from "./affine.js";
 import { entrySizes, groupSizes, type Stack, stackWithSquares } from "./groups.js";
 import { fitLogarithms, type LogFit } from "./log-fit.js";
-import { type ConeProgram, splitByBlock } from "./program.js";
-import { type Scaling, scaleProgram } from "./scaling.js";
+import { type ConeProgram, isSemidefinite, splitByBlock } from "./program.js";
+import type { Scaling } from "./scaling.js";
 import { rowTerms, type Sizes, SMALL } from "./sizes.js";
 
 /** Each pass halves the logarithm of what is left to mend. */
 const PASSES = 12;
-/** A scaled coefficient below this is as good as lost to a solver, however much smaller it is. */
-const LOST = 1e-6;
-/** The user's units are given up only for ones that leave the coefficients less than this share as far from 1. */
-const CLEARLY_BETTER = 0.5;
+/** Sizes this close to 1 need no further pass. */
+const BALANCED = 0.01;
 
 /** The largest entries of c and of F², in the units `columns`. */
 function costSizes({ cost, squares }: ConeProgram, columns: Float64Array): [number, number] {
@@ -26,16 +24,24 @@ function scalingOf(program: ConeProgram, stack: Stack, columns: Float64Array, gr
 
 const inverses = (sizes: Float64Array): Float64Array => sizes.map((size) => 1 / (size || 1));
 
-function shrink(scales: Float64Array, sizes: Float64Array): void {
-  for (let i = 0; i < scales.length; i++) if (sizes[i] > 0) scales[i] /= Math.sqrt(sizes[i]);
+/** Returns how far the sizes were from 1. */
+function shrink(scales: Float64Array, sizes: Float64Array): number {
+  let change = 0;
+  for (let i = 0; i < scales.length; i++) {
+    if (!(sizes[i] > 0)) continue;
+    scales[i] /= Math.sqrt(sizes[i]);
+    change = Math.max(change, Math.abs(sizes[i] - 1));
+  }
+  return change;
 }
 
 /** Sizes of the groups that cover those of the entries: the diagonal's, raised where an entry beside it is larger. */
 function covering(stack: Stack, entries: Float64Array): Float64Array {
+  if (!stack.hasMatrix) return groupSizes(stack, entries);
   const inGroups = (values: Float64Array): Float64Array => {
     const most = new Float64Array(stack.groups);
-    for (let i = 0; i < values.length; i++) {
-      for (const p of [stack.first[i], stack.second[i]]) if (values[i] > most[p]) most[p] = values[i];
+    for (const groups of [stack.first, stack.second]) {
+      for (let i = 0; i < values.length; i++) if (values[i] > most[groups[i]]) most[groups[i]] = values[i];
     }
     return most;
   };
@@ -68,8 +74,8 @@ function equilibrate(program: ConeProgram, stack: Stack, start: LogFit): Scaling
       }
       inRow[i] = most;
     }
-    shrink(groups, covering(stack, inRow));
-    shrink(augmented, inColumn);
+    const change = Math.max(shrink(groups, covering(stack, inRow)), shrink(augmented, inColumn));
+    if (change < BALANCED) break;
   }
   // With no constant, the size of x is where the two parts of the cost balance.
   const [linear, quadratic] = costSizes(program, augmented);
@@ -83,27 +89,16 @@ function equilibrate(program: ConeProgram, stack: Stack, start: LogFit): Scaling
   return scalingOf(program, stack, columns, factors);
 }
 
-/** How far the coefficients are from 1 in the given units, as a sum of logarithms. */
-function spread(program: ConeProgram, units: Scaling): number {
-  const { cost, squares, blocks } = scaleProgram(program, units);
-  const parts = [squares, ...blocks.map(({ map }) => map)].flatMap(({ values, offset }) => [values, offset]);
-  let total = 0;
-  for (const part of [cost, ...parts]) {
-    for (const value of part) if (value !== 0) total -= Math.log(Math.max(Math.abs(value), LOST));
-  }
-  return total;
-}
-
 /**
- * The units that the data suggest. Equilibrating from the user's units can leave whole rows and columns all but lost,
- * and the fit of the logarithms is misled by coefficients that decay, so both are tried.
+ * The units that the data suggest, equilibrated from the user's and from the fit of the logarithms. The user's can
+ * leave whole rows and columns out of sight, above all in a matrix inequality, so there the fit goes first. Elsewhere
+ * it goes second, since it is misled by coefficients that really are small, such as a response that has died away.
  */
-export function unitsOfData(program: ConeProgram): Scaling {
+export function* unitsOfData(program: ConeProgram): Generator<Scaling> {
   const stack = stackWithSquares(program);
   const fit = fitLogarithms(stack, program.cost);
-  const ones = { ...fit, columns: fit.columns.map(() => 1), groups: fit.groups.map(() => 1) };
-  const [fitted, stated] = [fit, ones].map((start) => equilibrate(program, stack, start));
-  return spread(program, fitted) < CLEARLY_BETTER * spread(program, stated) ? fitted : stated;
+  const stated = { ...fit, columns: fit.columns.map(() => 1), groups: fit.groups.map(() => 1) };
+  for (const start of isSemidefinite(program) ? [fit, stated] : [stated, fit]) yield equilibrate(program, stack, start);
 }
 
 /** The units in which the point x, and the `sizes` of the constraints there, are near 1. */

@@ -1,7 +1,16 @@
 import { constantMap, joined, largest } from "./affine.js";
 import { CERTIFICATE_TOLERANCE, Check, type Findings } from "./check.js";
 import { entrySizes, groupSizes } from "./groups.js";
-import { type Attempt, type Claim, hasCost, isFiniteClaim, splitByBlock, type Task, zeroClaim } from "./program.js";
+import {
+  type Attempt,
+  type Claim,
+  type ConeProgram,
+  hasCost,
+  isFiniteClaim,
+  splitByBlock,
+  type Task,
+  zeroClaim,
+} from "./program.js";
 import { type Scaling, scaleClaim, scaleProgram, unscaleClaim } from "./scaling.js";
 import { SMALL } from "./sizes.js";
 import { unitsOfAnswer, unitsOfData, unitsOfNextBound } from "./units.js";
@@ -24,8 +33,8 @@ export type Verdict = Attempt & { solver: SolverName; error: number } & (
 /** `maxIterations` is for all runs together. */
 type Request = Omit<Task, "judge">;
 
-/** Runs of one back end: the first in the units of the data, and each other in those of the answer before it. */
-const MOST_RUNS = 3;
+/** Runs from one set of units that the data suggest: one in those, and the others in those of the answer before. */
+const RUNS_PER_START = 2;
 /** Shares of a certificate's largest entry. Each is tried as the level below which entries are noise. */
 const NOISE_LEVELS = [1e-6, 1e-3, 1e-9, 1e-13, 0];
 
@@ -85,34 +94,49 @@ function attempt(backEnd: BackEnd, request: Request, check: Check, units: Scalin
   return isSettled(cleaned) ? cleaned : verdict;
 }
 
-/** The first verdict that settles the program, or else the one with the least error. */
+/** The units for a run that follows one which settled nothing in `units`. */
+function nextUnits(
+  program: ConeProgram,
+  check: Check,
+  units: Scaling,
+  { claim, last = claim }: Verdict,
+): Scaling | undefined {
+  const usable = last.kind === "point" && isFiniteClaim(last) && largest(last.x) > 0;
+  // With no point to go by, the likely cause is that a bound which was set aside does bind.
+  if (!usable) return unitsOfNextBound(program, check.constraints, units);
+  return unitsOfAnswer(program, check.constraints, last.x, check.at(last).sizes);
+}
+
+/** The runs of one back end, in the units of the data and those that follow from them, until it is exhausted. */
+function* runs(backEnd: BackEnd, request: Request): Generator<Verdict> {
+  let maxIterations = Math.min(backEnd.patience, request.maxIterations);
+  for (const start of unitsOfData(request.program)) {
+    const check = new Check(request.program, start);
+    let units: Scaling | undefined = start;
+    for (let run = 0; units && run < RUNS_PER_START; run++) {
+      const verdict = attempt(backEnd, { ...request, maxIterations }, check, units);
+      yield verdict;
+      if (verdict.exhausted) return;
+      maxIterations -= verdict.iterations;
+      units = nextUnits(request.program, check, units, verdict);
+    }
+  }
+}
+
+/** The first verdict that settles the program. Failing that, the best point, with the reason why the last run ended. */
 function search(backEnds: readonly BackEnd[], request: Request): Verdict {
-  const { program, maxIterations, deadline } = request;
-  const natural = unitsOfData(program);
-  const check = new Check(program, natural);
-  const verdicts: Verdict[] = [];
+  const failures: Verdict[] = [];
   let iterations = 0;
   for (const backEnd of backEnds) {
-    const end = Math.min(iterations + backEnd.patience, maxIterations);
-    let units: Scaling | undefined = natural;
-    for (let run = 0; units && run < MOST_RUNS; run++) {
-      const verdict = attempt(backEnd, { ...request, maxIterations: end - iterations }, check, units);
+    for (const verdict of runs(backEnd, { ...request, maxIterations: request.maxIterations - iterations })) {
       iterations += verdict.iterations;
       if (isSettled(verdict)) return { ...verdict, iterations };
-      verdicts.push(verdict);
-      if (verdict.exhausted) break;
-      const { last = verdict.claim } = verdict;
-      // With no point to go by, the likely cause is that a bound which was set aside does bind.
-      const usable = last.kind === "point" && isFiniteClaim(last) && largest(last.x) > 0;
-      units = usable
-        ? unitsOfAnswer(program, check.constraints, last.x, check.at(last).sizes)
-        : unitsOfNextBound(program, check.constraints, units);
+      failures.push(verdict);
     }
-    if (iterations >= maxIterations || performance.now() >= deadline) break;
+    if (iterations >= request.maxIterations || performance.now() >= request.deadline) break;
   }
-  // The best point, with the reason why the last run ended.
-  const best = verdicts.reduce((a, b) => (b.error < a.error ? b : a));
-  return { ...best, iterations, status: verdicts[verdicts.length - 1].status } as Verdict;
+  const best = failures.reduce((a, b) => (b.error < a.error ? b : a));
+  return { ...best, iterations, status: failures[failures.length - 1].status } as Verdict;
 }
 
 /** Scales the program, runs the back ends on it in turn, and believes only what passes the check in the user's units. */
@@ -127,5 +151,6 @@ export function solveChecked(backEnds: readonly BackEnd[], request: Request): Ve
   const iterations = verdict.iterations + found.iterations;
   if (found.status === "optimal") return { ...verdict, iterations };
   if (!("findings" in found)) return { ...found, iterations };
-  return { ...found, iterations, findings: new Check(program, unitsOfData(program)).at(found.claim) };
+  const [units] = unitsOfData(program);
+  return { ...found, iterations, findings: new Check(program, units).at(found.claim) };
 }
