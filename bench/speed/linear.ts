@@ -3,10 +3,18 @@ import { loadSolver, matmul, minimize, variable } from "../../src/convex/index.j
 import { tabulate } from "../../src/linalg/matrix.js";
 import { apply, dot } from "../../src/linalg/products.js";
 import { Random } from "../../src/stats/random.js";
-import { duration, type Figure, fastest } from "../figure.js";
+import { duration, type Figure } from "../figure.js";
 
 const PROGRAMS = 10;
+const REPEATS = 5;
 const MOST_SECONDS = 0.05;
+
+function cpuSeconds(work: () => void): number {
+  const start = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(start);
+  return (user + system) / 1e6;
+}
 
 export async function measure(): Promise<Figure[]> {
   const solver = await loadSolver();
@@ -27,10 +35,10 @@ export async function measure(): Promise<Figure[]> {
         if (result.status === "optimal" && Math.abs(result.objective / dot(c, best) - 1) < 1e-5) return;
         throw new Error(`Linear program ${seed} of ${n} variables ended ${result.status}, away from its optimum.`);
       };
-      slowest = Math.max(slowest, await fastest(solve, 5));
+      slowest = Math.max(slowest, Math.min(...Array.from({ length: REPEATS }, () => cpuSeconds(solve))));
     }
     figures.push({
-      work: `Linear program, ${n} variables and ${2 * n} dense rows, slowest of ${PROGRAMS}`,
+      work: `Linear program, ${n} variables and ${2 * n} dense rows, CPU time of the slowest of ${PROGRAMS}`,
       ours: duration(slowest),
       target: `under ${duration(MOST_SECONDS)}`,
       met: slowest < MOST_SECONDS,

@@ -15,9 +15,10 @@ const OUTLIER = Math.log(10);
 const FIRST_CONSTANT_WEIGHT = 1e-3;
 /** A bound is loose if it allows this many times more than any constraint demands. */
 const LOOSE = Math.log(1e6);
+/** Conjugate gradients stop after this many steps. */
 const MOST_STEPS = 200;
-/** Conjugate gradients stop once a step would move no logarithm by more than this. */
-const SETTLED = 0.03;
+/** They stop sooner once a step would move no logarithm by more than this, times the weight of the constants. */
+const SETTLED = 0.003;
 
 export interface LogFit {
   /** The unit of each unknown, and the factor of each group. */
@@ -43,6 +44,7 @@ function rolesOf(stack: Stack): ("demand" | "room" | "shift")[] {
   let i = -1;
   return blocks.flatMap(({ cone, map: { offset } }, k) => {
     const scaled = offset.map((b, entry) => share(b, sizes[i + 1 + entry]));
+    // The last block holds the squares of the cost, which bound nothing.
     const holds = !isEntrywise(cone) && k < blocks.length - 1 && violation(cone, scaled) <= ROUNDING;
     return Array.from(offset, (b, entry) => {
       i++;
@@ -53,9 +55,9 @@ function rolesOf(stack: Stack): ("demand" | "room" | "shift")[] {
   });
 }
 
-function errorsAt({ places, logs }: Equations, z: Float64Array, errors: Float64Array, share: number): Float64Array {
+function errorsAt({ places, logs }: Equations, z: Float64Array, errors: Float64Array, ofLogs: 0 | 1): Float64Array {
   for (let e = 0, k = 0; e < logs.length; e++, k += 3) {
-    errors[e] = share * logs[e] + z[places[k]] + (z[places[k + 1]] + z[places[k + 2]]) / 2;
+    errors[e] = ofLogs * logs[e] + z[places[k]] + (z[places[k + 1]] + z[places[k + 2]]) / 2;
   }
   return errors;
 }
@@ -124,7 +126,7 @@ export function fitLogarithms(stack: Stack, cost: Float64Array): LogFit {
   const weights = new Float64Array(count).fill(1).fill(FIRST_CONSTANT_WEIGHT, 0, withConstant.length);
   const errors = new Float64Array(count);
   for (let round = 0; round < FITS; round++) {
-    leastSquares(equations, weights, z, round === 0 ? SETTLED * FIRST_CONSTANT_WEIGHT : SETTLED / 10);
+    leastSquares(equations, weights, z, round === 0 ? SETTLED * FIRST_CONSTANT_WEIGHT : SETTLED);
     errorsAt(equations, z, errors, 1);
     for (let e = 0; e < count; e++) weights[e] = OUTLIER / Math.max(OUTLIER, Math.abs(errors[e]));
     // The problem is as large as its greatest demand, or if it makes none, as its tightest bound.

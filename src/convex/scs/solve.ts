@@ -14,8 +14,9 @@ const FIRST_ROUND_ITERATIONS = 500;
  * A round that stalls is followed by one with dual steps this much longer, twice at most before SCS chooses again.
  */
 const BOOST = 10;
-/** A relative error above `LOST` after this many iterations shows that the units are wrong, so the run is given up. */
+/** A run that is still lost after this many iterations is given up, so that other units can be tried. */
 const TRIAL_ITERATIONS = 8_000;
+/** It is lost while its relative error is above this, unless it is on the way to proving infeasibility. */
 const LOST = 0.01;
 
 /** Runs SCS, each time from where it stopped, with a tighter tolerance or better cuts, until its answer passes. */
