@@ -1,7 +1,9 @@
 // Accuracy at default settings on public records, beside a PCA baseline. Prints the tables of docs/accuracy.md.
 import { existsSync } from "node:fs";
-import { daisy } from "./accuracy/daisy.js";
+import { mean } from "../src/stats/summary.js";
+import { daisy, lastingFaults, SENSOR_FAULTS } from "./accuracy/daisy.js";
 import { dataFolder } from "./accuracy/data.js";
+import { plants } from "./accuracy/plants.js";
 import { skab } from "./accuracy/skab.js";
 import { tennesseeEastman } from "./accuracy/tennessee.js";
 import { vtol } from "./accuracy/vtol.js";
@@ -16,57 +18,62 @@ if (!existsSync(dataFolder)) {
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 const row = (...cells: string[]): void => console.log(`|${cells.join("|")}|`);
 const heading = (...cells: string[]): void => console.log(`\n|${cells.join("|")}|\n|${"-|".repeat(cells.length)}`);
-const goal = (text: string, met: boolean): string => `${text}: ${met ? "met" : "**missed**"}`;
 
-heading("Data", "Measure", "faultcone", "PCA T²/Q", "Target");
+const pair = (score?: { falseAlarms?: number; detection?: number }): string =>
+  score ? `${percent(score.falseAlarms ?? NaN)} / ${percent(score.detection ?? NaN)}` : "";
+
+const eight = await plants();
+heading("Plant", "faultcone", "With inputs named", "PCA T²/Q", "Events found", "Right suspect");
+for (const { name, ours, driven, pca, named } of eight) {
+  row(
+    name,
+    pair(ours),
+    pair(driven),
+    pair(pca),
+    `${ours.found} of ${ours.events.length}`,
+    Number.isNaN(named) ? "" : percent(named),
+  );
+}
+const meanOf = (which: "ours" | "pca"): string =>
+  pair({
+    falseAlarms: mean(eight.map((plant) => plant[which].falseAlarms ?? NaN)),
+    detection: mean(eight.map((plant) => plant[which].detection ?? NaN)),
+  });
+row("mean", meanOf("ours"), "", meanOf("pca"), "", "");
+
+heading("Data", "Measure", "faultcone", "PCA T²/Q");
 const te = await tennesseeEastman();
-row(
-  "Tennessee Eastman",
-  "detected",
-  percent(te.ours.detected),
-  percent(te.pca.detected),
-  goal("≥ 86%", te.ours.detected >= 0.86),
-);
-row(
-  "",
-  "false alarms",
-  percent(te.ours.falseAlarms),
-  percent(te.pca.falseAlarms),
-  goal("≤ 1.5%", te.ours.falseAlarms <= 0.015),
-);
+row("Tennessee Eastman", "detected", percent(te.ours.detected), percent(te.pca.detected));
+row("", "false alarms", percent(te.ours.falseAlarms), percent(te.pca.falseAlarms));
 const pump = await skab();
-row("SKAB", "F1", pump.ours.f1.toFixed(3), pump.pca.f1.toFixed(3), goal("≥ 0.83", pump.ours.f1 >= 0.83));
-row(
-  "",
-  "false alarms",
-  percent(pump.ours.falseAlarms),
-  percent(pump.pca.falseAlarms),
-  goal("≤ 13.5%", pump.ours.falseAlarms <= 0.135),
-);
+row("SKAB", "F1", pump.ours.f1.toFixed(3), pump.pca.f1.toFixed(3));
+row("", "false alarms", percent(pump.ours.falseAlarms), percent(pump.pca.falseAlarms));
+row("", "false alarms on the next file", percent(pump.onNextFile), "");
 const { ours, pca, channels } = await daisy();
-row("DaISy", "median RMSE, in sd", ours.rmse.toFixed(3), pca.rmse.toFixed(3), goal("≤ 0.2", ours.rmse <= 0.2));
-row("", "least coverage of 95% intervals", percent(ours.leastCoverage), "", goal("≥ 85%", ours.leastCoverage >= 0.85));
-row("", "right suspect", percent(ours.named), percent(pca.named), goal("≥ 80%", ours.named >= 0.8));
-const unseenOnset = (await daisy(0)).ours;
-row("", "right suspect, if the onset is not seen", percent(unseenOnset.named), "", "");
+row("DaISy", "median RMSE, in sd", ours.rmse.toFixed(3), pca.rmse.toFixed(3));
+row("", "least coverage of 95% intervals", percent(ours.leastCoverage), "");
+row("", "right suspect", percent(ours.named), percent(pca.named));
+row("", "right suspect, if the onset is not seen", percent((await daisy(0)).ours.named), "");
 const actuators = await vtol(["u1", "u2"], 0);
-row("VTOL actuators", "RMSE", actuators.rmse.toFixed(3), "", goal("≤ 0.45", actuators.rmse <= 0.45));
+row("VTOL actuators", "RMSE", actuators.rmse.toFixed(3), "");
+
+const lasting = await lastingFaults();
+const kinds = Object.keys(SENSOR_FAULTS);
+const late = (sensors: (typeof lasting)[number]["sensors"]): string[] => [
+  ...kinds.map((_, k) => percent(mean(sensors.map((faults) => faults[k].detection)))),
+  percent(mean(sensors.flat().map(({ named }) => named))),
+];
+heading("DaISy record", "False alarms", ...kinds, "Named");
+for (const { file, sensors, falseAlarms } of lasting) row(file, percent(falseAlarms), ...late(sensors));
+row("all 16 outputs", "", ...late(lasting.flatMap(({ sensors }) => sensors)));
 
 heading("Tennessee Eastman fault", ...te.faults.map((name) => String(Number(name))));
 row("faultcone", ...te.ours.byFault.map(percent));
 row("PCA T²/Q", ...te.pca.byFault.map(percent));
 
-heading("DaISy channel", "RMSE", "Error bar", "Coverage", "Rows in alarm", "False alarms", "Right suspect");
-for (const { name, rmse, errorBar, coverage, detected, falseAlarms, named } of channels) {
-  row(
-    name,
-    rmse.toFixed(2),
-    errorBar.toFixed(2),
-    percent(coverage),
-    percent(detected),
-    percent(falseAlarms),
-    named ? "yes" : "no",
-  );
+heading("DaISy channel", "RMSE", "Error bar", "Coverage", "Right suspect");
+for (const { name, rmse, errorBar, coverage, named } of channels) {
+  row(name, rmse.toFixed(2), errorBar.toFixed(2), percent(coverage), named ? "yes" : "no");
 }
 
 heading("VTOL", "RMSE", "Coverage");

@@ -1,5 +1,5 @@
-import { type DesignOptions, designMonitor } from "faultcone";
-import { median, rootMeanSquare, variance } from "../../src/stats/summary.js";
+import { type DesignOptions, designMonitor, evaluateMonitor } from "faultcone";
+import { mean, median, rootMeanSquare, variance } from "../../src/stats/summary.js";
 import { columnsOf, read, share } from "./data.js";
 import { fitPca } from "./pca.js";
 
@@ -11,6 +11,65 @@ const PLANTS = [
   { file: "winding", inputs: "1-5", outputs: [6, 7] },
 ];
 const TRAINING_SHARE = 0.6;
+
+/** Each record's first rows, to design on, and the rest. */
+async function* splitRecords() {
+  for (const plant of PLANTS) {
+    const path = `daisy/${plant.file}.dat`;
+    const split = Math.floor(TRAINING_SHARE * (await read(path)).rows);
+    yield {
+      ...plant,
+      healthy: await read(path, { rows: `1-${split}` }),
+      rest: await read(path, { rows: `${split + 1}-` }),
+    };
+  }
+}
+
+/** The fault starts after `ONSET` rows of at most `TEST_ROWS`, and the last `SCORED_ROWS` are scored. */
+const ONSET = 100;
+const TEST_ROWS = 700;
+const SCORED_ROWS = 150;
+
+interface Sensor {
+  centre: number;
+  sd: number;
+  last: number;
+}
+
+/** What a sensor reads, `progress` of the way from the onset to the end. */
+export const SENSOR_FAULTS: Record<string, (value: number, progress: number, sensor: Sensor) => number> = {
+  "bias of 1 sd": (value, _, { sd }) => value + sd,
+  "drift to 2 sd": (value, progress, { sd }) => value + 2 * sd * progress,
+  "half gain": (value, _, { centre }) => (value + centre) / 2,
+  frozen: (_value, _, { last }) => last,
+  dead: () => NaN,
+};
+
+/** Per record: its false alarms, and for each output and kind of fault the late rows in alarm and those that name it. */
+export async function lastingFaults() {
+  const records = [];
+  for await (const { file, inputs, outputs, healthy, rest } of splitRecords()) {
+    const monitor = await designMonitor(healthy, { inputs, outputs });
+    const rows = Math.min(TEST_ROWS, rest.rows);
+    const sensors = outputs.map((column) => {
+      const name = `c${column}`;
+      const [[before], [values]] = [columnsOf(healthy, [name]), columnsOf(rest, [name])];
+      const sensor = { centre: mean(before), sd: Math.sqrt(variance(before)), last: values[ONSET - 1] };
+      return Object.values(SENSOR_FAULTS).map((fault) => {
+        const faulty = values.map((value, t) =>
+          t < ONSET ? value : fault(value, (t - ONSET) / (rows - ONSET), sensor),
+        );
+        const columns = rest.columns.map((other) => (other === values ? faulty : other));
+        const event = Float64Array.from(values, (_, t) => (t >= rows - SCORED_ROWS && t < rows ? 1 : NaN));
+        const labelled = { ...rest, names: [...rest.names, "event"], columns: [...columns, event] };
+        const [{ detection, suspects }] = evaluateMonitor(monitor, labelled, { labels: "event" }).events;
+        return { detection, named: detection * (suspects.find((suspect) => suspect.name === name)?.share ?? 0) };
+      });
+    });
+    records.push({ file, sensors, falseAlarms: share(monitor.run(rest).alarm) });
+  }
+  return records;
+}
 
 function commonest(names: readonly string[]): string | undefined {
   const votes = new Map<string, number>();
@@ -24,10 +83,7 @@ function commonest(names: readonly string[]): string | undefined {
  */
 export async function daisy(quiet = 100, options: DesignOptions = {}) {
   const channels = [];
-  for (const { file, inputs, outputs } of PLANTS) {
-    const split = Math.floor(TRAINING_SHARE * (await read(`daisy/${file}.dat`)).rows);
-    const healthy = await read(`daisy/${file}.dat`, { rows: `1-${split}` });
-    const rest = await read(`daisy/${file}.dat`, { rows: `${split + 1}-` });
+  for await (const { file, inputs, outputs, healthy, rest } of splitRecords()) {
     for (const name of outputs.map((column) => `c${column}`)) {
       const monitor = await designMonitor(healthy, { inputs, outputs, estimate: name, ...options });
       const bias = Math.sqrt(variance(columnsOf(healthy, [name])[0]));
@@ -35,7 +91,7 @@ export async function daisy(quiet = 100, options: DesignOptions = {}) {
         column.map((x, t) => (rest.names[i] === name && t >= quiet ? x + bias : x)),
       );
       const faulty = { ...rest, columns };
-      const { estimates, suspect, alarm } = monitor.run(faulty);
+      const { estimates, suspect } = monitor.run(faulty);
       const { estimate, sd } = estimates[name];
       const rows = Array.from(estimate.keys()).filter((t) => t >= quiet && !Number.isNaN(estimate[t]));
       const baseline = fitPca(columnsOf(healthy, monitor.channels))(columnsOf(faulty, monitor.channels)).slice(quiet);
@@ -44,8 +100,6 @@ export async function daisy(quiet = 100, options: DesignOptions = {}) {
         rmse: rootMeanSquare(rows.map((t) => estimate[t] / bias - 1)),
         errorBar: median(rows.map((t) => sd[t] / bias)),
         coverage: share(rows.map((t) => Math.abs(estimate[t] - bias) <= 1.96 * sd[t])),
-        detected: share(alarm.slice(quiet)),
-        falseAlarms: share(monitor.run(rest).alarm),
         named: commonest(suspect.slice(quiet)) === name,
         pcaRmse: rootMeanSquare(baseline.map((row) => row.reconstruct(monitor.channels.indexOf(name)) / bias - 1)),
         pcaNamed: commonest(baseline.map((row) => (row.alarm ? monitor.channels[row.suspect] : ""))) === name,

@@ -1,7 +1,6 @@
 import { type Command, Option } from "commander";
-import { flagOf } from "../core/text.js";
+import { flagOf, shellWord } from "../core/text.js";
 import type { ReadOptions, StoredReading } from "../records/options.js";
-import { typed } from "../records/remarks.js";
 import { addGroup, number } from "./flags.js";
 
 /** A flag that may be repeated gathers its values into one list. */
@@ -45,7 +44,7 @@ export function addRecordFlags(command: Command): Command {
 export function flagsText(options: StoredReading): string {
   return Object.entries(options)
     .flatMap(([option, value]) =>
-      !KEYS.includes(option) ? [] : `${flagOf(option)}${value === true ? "" : ` ${typed(value)}`}`,
+      !KEYS.includes(option) ? [] : `${flagOf(option)}${value === true ? "" : ` ${shellWord(String(value))}`}`,
     )
     .join(" ");
 }

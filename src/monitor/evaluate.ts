@@ -55,9 +55,11 @@ export interface Evaluation {
   warnings: string[];
 }
 
+const RECOVERY = 20;
+
 const optionsSchema = z.strictObject({
   labels: z.union([z.string(), z.number()], { error: "must name the column of labels" }),
-  recovery: wholeNumber(0, 1e9).default(20),
+  recovery: wholeNumber(0, 1e9).default(RECOVERY),
   ignore: channelsSchema.optional(),
 });
 
@@ -127,6 +129,27 @@ function rateWarning({ sampleRate, source }: SignalRecord, monitor: Monitor): st
   ];
 }
 
+export function scoreRows(rows: readonly ScoredRow[], recovery = RECOVERY): Omit<Evaluation, "warnings"> {
+  let lastEvent = -Infinity;
+  const healthy = rows.filter(({ label }, i) => {
+    if (label > 0) lastEvent = i;
+    return label === 0 && i - lastEvent > recovery;
+  });
+  const events = eventsOf(rows).map((places) => scoreEvent(rows, places));
+  const alarms = healthy.filter(({ alarm }) => alarm === 1);
+  const delays = events.flatMap(({ delay }) => delay ?? []);
+  return {
+    healthyRows: healthy.length,
+    falseAlarms: healthy.length > 0 ? alarms.length / healthy.length : undefined,
+    falseEpisodes: alarms.filter(({ sample }, i) => alarms[i - 1]?.sample !== sample - 1).length,
+    events,
+    found: delays.length,
+    detection: events.length > 0 ? mean(events.map(({ detection }) => detection)) : undefined,
+    medianDelay: delays.length > 0 ? median(delays) : undefined,
+    undecided: [...healthy, ...rows.filter(({ label }) => label > 0)].filter(({ alarm }) => Number.isNaN(alarm)).length,
+  };
+}
+
 /** Runs a monitor over a labelled record from a fresh start, and counts its false alarms and the events that it found. */
 export function evaluateMonitor(monitor: Monitor, data: RecordLike, options: EvaluateOptions): Evaluation {
   const { labels: column, recovery, ignore } = validated(optionsSchema, options, "Options");
@@ -145,28 +168,10 @@ export function evaluateMonitor(monitor: Monitor, data: RecordLike, options: Eva
       Object.assign(row, { alarm: result.alarm[k], suspect: result.suspect[k] });
   }
 
-  let lastEvent = -Infinity;
-  const healthy = rows.filter(({ label }, i) => {
-    if (label > 0) lastEvent = i;
-    return label === 0 && i - lastEvent > recovery;
-  });
-  const events = eventsOf(rows).map((places) => scoreEvent(rows, places));
-  if (healthy.length === 0 && events.length === 0) {
+  if (labels.every(Number.isNaN)) {
     throw new InputError(
       `${record.source}: no row has a label, so there is nothing to score. Give 0 for a healthy row.`,
     );
   }
-  const alarms = healthy.filter(({ alarm }) => alarm === 1);
-  const delays = events.flatMap(({ delay }) => delay ?? []);
-  return {
-    healthyRows: healthy.length,
-    falseAlarms: healthy.length > 0 ? alarms.length / healthy.length : undefined,
-    falseEpisodes: alarms.filter(({ sample }, i) => alarms[i - 1]?.sample !== sample - 1).length,
-    events,
-    found: delays.length,
-    detection: events.length > 0 ? mean(events.map(({ detection }) => detection)) : undefined,
-    medianDelay: delays.length > 0 ? median(delays) : undefined,
-    undecided: [...healthy, ...rows.filter(({ label }) => label > 0)].filter(({ alarm }) => Number.isNaN(alarm)).length,
-    warnings: [...rateWarning(record, monitor), ...result.warnings],
-  };
+  return { ...scoreRows(rows, recovery), warnings: [...rateWarning(record, monitor), ...result.warnings] };
 }

@@ -4,7 +4,7 @@ import { checkpoint } from "../core/progress.js";
 import { brief, counted, listed } from "../core/text.js";
 import { Gathered } from "./gather.js";
 import { codeHint, isLikelyLabel, likelyCode } from "./hints.js";
-import { rowNumber, type SignalRecord, type SkippedColumn, type TimeAxis } from "./record.js";
+import { NO_VALUES, rowNumber, type SignalRecord, type SkippedColumn, type TimeAxis } from "./record.js";
 import { quoted, Remarks } from "./remarks.js";
 import type { RowReader } from "./rows.js";
 import { type OpenRecord, openRecord } from "./shape/open.js";
@@ -77,7 +77,7 @@ function sortColumns(
     const [missing, text, name, state] = [countMissing(column), texts[j], names[j], named.states.get(j)];
     const subject = `Column ${j + 1} ("${name}")`;
     if (missing === column.length || (text && text.count > column.length - missing)) {
-      const reason = text ? `holds text, such as ${quoted(text.text)}` : "has no values";
+      const reason = text ? `holds text, such as ${quoted(text.text)}` : NO_VALUES;
       // A separator at the end of each line is not a column.
       if (!text && table.headings[j] === "" && j === columns.length - 1) continue;
       skipped.push({ name, position: j + 1, reason });

@@ -34,11 +34,6 @@ export class Remarks {
   }
 }
 
-/** A flag's value as it is typed in a shell. */
-export function typed(value: unknown): string {
-  return /^[\w.,+-]+$/.test(String(value)) ? String(value) : JSON.stringify(String(value));
-}
-
 /** A user's text in quotes, cut short for a message. */
 export function quoted(text: string): string {
   return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);

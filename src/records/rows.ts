@@ -1,7 +1,7 @@
-import { brief, counted, listed } from "../core/text.js";
+import { brief, counted, listed, shellWord } from "../core/text.js";
 import { distinctNames } from "./names.js";
 import type { SkippedColumn } from "./record.js";
-import { quoted, typed } from "./remarks.js";
+import { quoted } from "./remarks.js";
 import type { ChannelList } from "./select.js";
 import { Selection } from "./selection.js";
 import type { NamedTable } from "./shape/named.js";
@@ -174,7 +174,7 @@ export class RowReader {
     });
     if (key === undefined || reading.by !== undefined) return;
     const text = (): string =>
-      `Time starts again at row ${this.row}, where "${names[key - 1]}" is ${quoted(table.text(key - 1))}. If that is another record, use --by ${typed(names[key - 1])}.`;
+      `Time starts again at row ${this.row}, where "${names[key - 1]}" is ${quoted(table.text(key - 1))}. If that is another record, use --by ${shellWord(names[key - 1])}.`;
     reading.remarks.warnOften("restarts of time", text);
   }
 

@@ -21,12 +21,12 @@ const linesIn = ({ stdout }) => stdout.trimEnd().split("\n").slice(1);
 const alone = async (rows, label = "") => linesIn(await runOn(csvOf(rows))).map((line) => line + label);
 
 describe("no verdict is not a pass", () => {
-  const holed = (rows, until) => rows.map((row, k) => (k < until && k % 4 === 3 ? row.with(2, "") : row));
+  const holed = (rows, until) => rows.map((row, k) => (k < until && k % 8 > 1 ? [row[0], "", "", ""] : row));
 
   test("with most rows undecided the status is 4, and the summary and the report say why", async () => {
     const path = folderWith(monitor, { "log.csv": csvOf(holed(healthy, 200)) });
     const { status, stderr } = await run(path, ["log.csv", "--fail-on-alarm", "--report", "run.html"]);
-    const why = "No decision on 207 of 300 rows: 3 while the window first filled, 204 for bad samples or gaps.";
+    const why = "No decision on 203 of 300 rows: 2 while the window first filled, 201 for bad samples or gaps.";
     expect([status, stderr]).toEqual([4, expect.stringContaining(why)]);
     expect(readFileSync(path("run.html"), "utf8")).toMatch(new RegExp(`<title>No verdict.*${why}`, "s"));
   });
@@ -52,7 +52,7 @@ test("a long table and a newest-first one give the plain log's results, from a f
 test("--skip keeps the row numbers, and no window reaches across it", async () => {
   const cells = linesIn(await runOn(csvOf(healthy), "--skip", "11-20", "--skip", "31-")).map((line) => line.split(","));
   expect(cells.map(([sample, , statistic]) => (statistic ? Number(sample) : 0)).filter(Boolean)).toEqual([
-    8, 9, 10, 28, 29, 30,
+    8, 9, 10, 24, 25, 26, 27, 28, 29, 30,
   ]);
 });
 
@@ -131,7 +131,7 @@ describe("several files", () => {
       k < 100 ? `${line},a` : `${line.replace(/^\d+/, String(k - 99))},b`,
     );
     expect(linesIn(result)).toEqual([...joined, ...(await alone(other, ",'=c"))]);
-    expect(result.stdout).toMatch(/^sample,.*,bad_data,file\n/);
+    expect(result.stdout).toMatch(/^sample,.*,bad_data,failed_sensors,file\n/);
     expect(result.stderr.match(/^\S+: \d+ samples/gm)).toEqual(["a: 100 samples", "b: 200 samples", "=c: 300 samples"]);
   });
 
@@ -198,7 +198,7 @@ describe("a half-written last line", () => {
   test("is otherwise bad data, unlike a whole one that only lacks its line end", async () => {
     const result = await runOn(cut);
     expect([linesIn(result)[99], result.stderr]).toEqual([
-      expect.stringMatching(/^100,9.9,,.*,1$/),
+      expect.stringMatching(/^100,9.9,.*,0,,0,1,$/),
       expect.stringContaining("no line end"),
     ]);
     expect(linesIn(await runOn(csvOf(healthy).trimEnd()))).toEqual(await alone(healthy));

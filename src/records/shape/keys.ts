@@ -1,8 +1,7 @@
 /** Columns that tell apart several series in one table, such as a machine's name or a tag. */
 import { InputError } from "../../core/errors.js";
-import { listed } from "../../core/text.js";
+import { listed, shellWord } from "../../core/text.js";
 import { nameKey } from "../names.js";
-import { typed } from "../remarks.js";
 import { type Cell, previewCells, type Reading } from "../table.js";
 import { previewTimes } from "../time/clock.js";
 import { shareNear, stepsOf, usualStep } from "../time/pace.js";
@@ -58,7 +57,7 @@ export function keyColumns(named: NamedTable, isKeyName: (name: string) => boole
 export function mixedRecords(name: string, keys: readonly Cell[], { source }: Reading): InputError {
   return new InputError(
     `${source} holds several records side by side, which "${name}" tells apart (${listed([...new Set(keys)].map(String), 3)}). ` +
-      `Read each on its own with --by ${typed(name)}, or use --by none if they are one. If it names what each row measures, use --tag.`,
+      `Read each on its own with --by ${shellWord(name)}, or use --by none if they are one. If it names what each row measures, use --tag.`,
   );
 }
 

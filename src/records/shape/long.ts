@@ -1,9 +1,9 @@
 /** Long tables: a row for each reading, with its time, its tag and its value. */
 import { InputError } from "../../core/errors.js";
-import { counted, listed } from "../../core/text.js";
+import { counted, listed, shellWord } from "../../core/text.js";
 import { checkWidth } from "../arrays.js";
 import { matchesOf, nameKey } from "../names.js";
-import { quoted, typed } from "../remarks.js";
+import { quoted } from "../remarks.js";
 import { columnOf } from "../select.js";
 import { eachRow, previewCells, type Reading } from "../table.js";
 import { Clock, previewTimes } from "../time/clock.js";
@@ -156,7 +156,9 @@ export async function findLong(named: NamedTable, reading: Reading): Promise<{ n
   else remarks.warn(`${said} If it is not, use --tag none.`);
   const status = dataColumns(named).find((j) => STATUS_NAME.test(nameKey(names[j])));
   if (status !== undefined)
-    remarks.warn(`"${names[status]}" is passed over. If it marks bad readings, use --quality ${typed(names[status])}.`);
+    remarks.warn(
+      `"${names[status]}" is passed over. If it marks bad readings, use --quality ${shellWord(names[status])}.`,
+    );
   const absent =
     live && cells.length > 2 * tags.length ? tags.filter((name) => matchesOf(name, found).length === 0) : [];
   for (const name of absent)
