@@ -25,7 +25,7 @@ export { tradeOffs, tradeOffsFromPlant } from "./design/trade-offs.js";
 export type { MatrixLike } from "./linalg/matrix.js";
 export type { Curve } from "./methods/designed.js";
 export { type GlrDecision, type SlidingGlrOptions, slidingGlr } from "./methods/parity/time-varying-glr.js";
-export type { ModeSuspect } from "./methods/subspace/stage.js";
+export type { ModeSuspect } from "./methods/subspace/explain.js";
 export type { DesignSummary } from "./methods/summary.js";
 export type { FittedFault } from "./methods/varx/sparse-isolation.js";
 export type { StructureDescription } from "./modal/structure.js";

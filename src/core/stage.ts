@@ -56,6 +56,16 @@ export interface Detector extends Stage {
   evidence?(): FaultRegression;
   /** After `statistic`: a χ² score with one degree for a lasting bias on each channel, if it tests for those. */
   measureBiases?(): Float64Array;
+  /** If present, the stage carries on through samples in which some channels are NaN, where others are interrupted. */
+  readonly bridgesGaps?: boolean;
+  /** After statistic: the channels that it found dead or frozen, and did without. */
+  failedSensors?(): readonly number[];
+  /** After `statistic`: 1 if the block's conditions were outside the healthy range, 0 if not, NaN if it cannot say. */
+  outOfRange?(): number;
+  /** Whether a block stands for a whole record, or a part of one, so that the record's end also ends a block. */
+  readonly endsWithRecord?: boolean;
+  /** Text that comes with each decision, a column for each name. `read` is told whether it is in alarm. May allocate. */
+  readonly notes?: { names: readonly string[]; read(alarm: boolean): string[] };
   /** Estimates that come with each decision, such as changes of frequency. */
   readonly estimates?: EstimateSource & { names: readonly string[] };
 }

@@ -22,7 +22,7 @@ const OVERRIDES: readonly { by: Option; options: readonly Option[] }[] = [
 ];
 
 function optionsRead({ source, detector, estimator }: Methods): Option[] {
-  const route = source === "plant" ? [] : [...CHANNELS, ...(detector?.fromRecords ? [] : VARX)];
+  const route = source === "plant" ? [] : [...CHANNELS, ...(detector?.fromRecords ? (["inputs"] as const) : VARX)];
   const detecting = detector ? [...ALARMS, ...detector.options] : [];
   const estimating = estimator
     ? [...ESTIMATES, ...(source === "plant" ? estimator.plantOptions : estimator.options)]

@@ -25,7 +25,7 @@ export async function designMonitor(healthy: HealthyRecords, options: DesignOpti
   const { settings, warnings } = withoutIdleOptions(asked, methods);
   const data = assignChannels(recordsFrom(healthy), settings);
   const stages = methods.detector?.fromRecords
-    ? { detector: await methods.detector.fromRecords(data.records, settings) }
+    ? { detector: await methods.detector.fromRecords(data.records, settings, data.inputs.length) }
     : await (settings.textbook ? designTextbook : designFromData)(data, settings);
   return monitorOf(assemble({ ...data, ...stages }, settings, warnings));
 }

@@ -34,12 +34,15 @@ export interface HealthyData {
 const RATE_TOLERANCE = 0.05;
 
 /** One record or several, in any accepted form. A list whose first item is a row of numbers is one record. */
-export function recordsFrom(data: RecordLike | readonly RecordLike[]): SignalRecord[] {
+export function recordsFrom(
+  data: RecordLike | readonly RecordLike[],
+  options?: { sampleRate?: number },
+): SignalRecord[] {
   const first = Array.isArray(data) ? data[0] : undefined;
   const isRow =
     ArrayBuffer.isView(first) || (Array.isArray(first) && (typeof first[0] !== "object" || first[0] === null));
   const several = typeof first === "object" && first !== null && !isRow;
-  return several ? (data as RecordLike[]).map((item) => recordFrom(item)) : [recordFrom(data as RecordLike)];
+  return ((several ? data : [data]) as RecordLike[]).map((item) => recordFrom(item, options));
 }
 
 export function requireWidth(width: number, channels: readonly string[]): void {

@@ -60,8 +60,12 @@ export interface DetectorMethod<Gains> extends Method {
   kind: DetectorKind<Gains>;
   /** From an identified model. The route then calibrates its threshold on held-out data. */
   fromVarx?(model: VarxModel, context: VarxContext, settings: MethodSettings): Promise<DesignedDetector<Gains>>;
-  /** From the records themselves, cut to the monitor's channels. */
-  fromRecords?(records: readonly SignalRecord[], settings: MethodSettings): Promise<DesignedDetector<Gains>>;
+  /** From the records themselves, cut to the monitor's channels, of which the first are `inputs`. */
+  fromRecords?(
+    records: readonly SignalRecord[],
+    settings: MethodSettings,
+    inputs: number,
+  ): Promise<DesignedDetector<Gains>>;
   fromPlant?(plant: Plant, settings: MethodSettings): Promise<DesignedDetector<Gains>>;
   curvesFromPlant?(plant: Plant, settings: MethodSettings): Promise<Curve[]>;
   /** Whether it allows for levels that the healthy data did not show, so that the model need not allow for drift. */

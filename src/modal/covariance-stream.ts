@@ -205,6 +205,21 @@ export function withLags(covariances: Covariances, lags: number): Covariances {
   };
 }
 
+/** The same covariances for some of the channels. */
+export function withChannels(covariances: Covariances, kept: readonly number[]): Covariances {
+  const { channels, lags, past, future, hankel, segments } = covariances;
+  const rows = Array.from({ length: lags }, (_, k) => kept.map((c) => k * channels + c)).flat();
+  const entries = rows.flatMap((i) => rows.map((j) => i * past.rows + j));
+  return {
+    ...covariances,
+    channels: kept.length,
+    past: past.selection(rows, rows),
+    future: future.selection(rows, rows),
+    hankel: hankel.selection(rows, rows),
+    segments: segments.map((segment) => Float64Array.from(entries, (at) => segment[at])),
+  };
+}
+
 /** left·(each segment)·right. Row s of the result holds that product for segment s, row by row. */
 export function projectSegments({ segments }: Covariances, left: Matrix, right: Matrix): Matrix {
   const [m, n, rows] = [left.rows, right.columns, right.rows];

@@ -4,9 +4,12 @@ import { type Control, checkpoint } from "../core/progress.js";
 import type { Run, Scaling } from "../identify/moments.js";
 import { CovarianceStream, type Covariances, withLags } from "./covariance-stream.js";
 import { type Conditioning, Decimator, PASSBAND, warmUp } from "./decimator.js";
+import { rowsIn } from "./excerpt.js";
+import { type Pole, rescaled } from "./mode.js";
 import { type Selection, type SelectionRules, selectModes } from "./select-modes.js";
 import { averageSpectrum, peaksOf, type Spectrum } from "./spectrum.js";
 import { noiseCorrelation, significantOrder, weightedHankel } from "./subspace.js";
+import { isTone } from "./tones.js";
 
 /** The unbroken stretches of a record, and their scaling. */
 export interface Recording extends Scaling {
@@ -14,15 +17,25 @@ export interface Recording extends Scaling {
   runs: readonly Run[];
 }
 
-/** The band is in cycles per raw sample. */
+/** The lowest and the highest of some frequencies. */
+export type Interval = readonly [number, number];
+
+export function isWithin(frequency: number, intervals: readonly Interval[] = []): boolean {
+  return intervals.some(([low, high]) => frequency >= low && frequency <= high);
+}
+
+/** Frequencies are in cycles per raw sample. */
 export interface ModeSearchOptions extends Omit<SelectionRules, "band"> {
-  band?: readonly [number, number];
+  band?: Interval;
+  exclude?: readonly Interval[];
   decimation?: number;
   lags?: number;
 }
 
 export interface FoundModes extends Selection {
   conditioning: Conditioning;
+  /** The frequencies that it stands for, in cycles per raw sample. */
+  range: Interval;
   spectrum: Spectrum;
 }
 
@@ -125,7 +138,7 @@ function chooseLags(recording: Recording, rules: ModeSearchOptions, decimation: 
   const r = recording.scale.length;
   const least = leastLags(recording, rules);
   if (!supports(recording, least, decimation)) {
-    const have = recording.runs.reduce((sum, run) => sum + run[0].length, 0);
+    const have = rowsIn(recording.runs);
     const pieces = recording.runs.length > 1 ? ` in ${recording.runs.length} pieces` : "";
     throw new InputError(
       `${recording.source} has ${have} usable rows${pieces}, but finding modes needs at least ` +
@@ -161,46 +174,73 @@ function chooseClearestLags(covariances: Covariances): Covariances {
   return best;
 }
 
+/** The frequencies of a band's modes, in cycles per raw sample. */
+export function frequenciesOf({ modes, conditioning }: FoundModes): number[] {
+  return modes.map(({ pole }) => pole.omega / (2 * Math.PI * conditioning.decimation));
+}
+
+/** The most decimation that keeps these frequencies, or else the whole band, and leaves enough samples. */
+export function decimationFor(recording: Recording, rules: ModeSearchOptions, kept: readonly number[]): number {
+  const wanted = Math.max(PASSBAND / (rules.band?.[1] ?? 0.5), kept.length > 0 ? HIGHEST_MODE / Math.max(...kept) : 1);
+  let decimation = Math.max(1, Math.min(MOST_DECIMATION, Math.floor(wanted)));
+  const lags = rules.lags ?? lagsNeeded(recording.scale.length, Math.max(rules.order ?? 0, 20));
+  while (decimation > 1 && !supports(recording, lags, decimation)) decimation--;
+  return decimation;
+}
+
+/** The modes at one decimation, with lags that suit the `expected` frequencies. */
+export async function searchBand(
+  recording: Recording,
+  rules: ModeSearchOptions,
+  decimation: number,
+  expected: readonly number[],
+  spectrum: Spectrum,
+  control?: Control,
+): Promise<FoundModes> {
+  const { runs, offset, scale } = recording;
+  const [low, high] = rules.band ?? [0, 0.5];
+  const range = [low, Math.min(high, decimation > 1 ? PASSBAND / decimation : 0.5)] as const;
+  const lags = chooseLags(recording, rules, decimation, Math.min(1, ...expected));
+  const covariances = await covariancesOf(recording, { decimation, lags }, control);
+  const free = rules.lags === undefined && rules.order === undefined;
+  const selection = await selectModes(
+    free ? chooseClearestLags(covariances) : covariances,
+    { ...rules, band: [range[0] * decimation, range[1] * decimation] },
+    control,
+  );
+  const raw = (pole: Pole): Pole => rescaled(pole, 1 / decimation);
+  const isWanted = (pole: Pole): boolean => !isWithin(raw(pole).omega / (2 * Math.PI), rules.exclude);
+  const wanted = selection.modes.filter(({ pole }) => isWanted(pole));
+  const modes = wanted.filter(({ pole }) => !isTone(raw(pole), runs, scale));
+  const tones = [
+    ...selection.tones.filter(isWanted),
+    ...wanted.flatMap((mode) => (modes.includes(mode) ? [] : mode.pole)),
+  ];
+  tones.sort((a, b) => a.omega - b.omega);
+  return { ...selection, modes, tones, range, spectrum, conditioning: { offset, scale, decimation } };
+}
+
 /**
- * Finds the modes. A record that is sampled far faster than it vibrates is decimated, so that the lags span more
- * time. The spectrum proposes by how much; a first search at the full rate makes sure that no mode is cut off.
+ * Finds the modes that one model holds. A record that is sampled far faster than it vibrates is decimated, so that the
+ * lags span more time. The spectrum proposes by how much; a first search at the full rate makes sure that no mode is
+ * cut off.
  */
 export async function findModes(
   recording: Recording,
   rules: ModeSearchOptions,
   control?: Control,
 ): Promise<FoundModes> {
-  const { runs, offset, scale } = recording;
-  const [low, high] = rules.band ?? [0, 0.5];
   chooseLags(recording, rules, rules.decimation ?? 1, 1);
   await checkpoint(control, "Averaging the spectrum");
-  const spectrum = averageSpectrum(runs, recording);
-  const peaks = peaksOf(spectrum).filter((peak) => peak >= low && peak <= high);
-
-  const search = async (decimation: number, found: readonly number[]): Promise<FoundModes> => {
-    const lags = chooseLags(recording, rules, decimation, Math.min(1, ...found));
-    const covariances = await covariancesOf(recording, { decimation, lags }, control);
-    const band = [low * decimation, Math.min(high * decimation, decimation > 1 ? PASSBAND : 0.5)] as const;
-    const free = rules.lags === undefined && rules.order === undefined;
-    const selection = await selectModes(
-      free ? chooseClearestLags(covariances) : covariances,
-      { ...rules, band },
-      control,
-    );
-    return { ...selection, spectrum, conditioning: { offset, scale, decimation } };
-  };
-  const fitting = (found: readonly number[]): number => {
-    const wanted = Math.max(PASSBAND / high, found.length > 0 ? HIGHEST_MODE / Math.max(...found) : 1);
-    let decimation = Math.max(1, Math.min(MOST_DECIMATION, Math.floor(wanted)));
-    const lags = rules.lags ?? lagsNeeded(scale.length, Math.max(rules.order ?? 0, 20));
-    while (decimation > 1 && !supports(recording, lags, decimation)) decimation--;
-    return decimation;
-  };
+  const spectrum = averageSpectrum(recording.runs, recording);
+  const peaks = peaksOf(spectrum).filter((peak) => isWithin(peak, [rules.band ?? [0, 0.5]]));
+  const search = (decimation: number, expected: readonly number[]): Promise<FoundModes> =>
+    searchBand(recording, rules, decimation, expected, spectrum, control);
 
   if (rules.decimation !== undefined) return search(rules.decimation, peaks);
-  const safe = fitting([]);
-  if (peaks.length > 0 && fitting(peaks) === safe) return search(safe, peaks);
+  const safe = decimationFor(recording, rules, []);
+  if (peaks.length > 0 && decimationFor(recording, rules, peaks) === safe) return search(safe, peaks);
   const first = await search(safe, []);
-  const found = [...peaks, ...first.modes.map(({ pole }) => pole.omega / (2 * Math.PI * safe))];
-  return found.length === 0 ? first : search(fitting(found), found);
+  const found = [...peaks, ...frequenciesOf(first)];
+  return found.length === 0 ? first : search(decimationFor(recording, rules, found), found);
 }

@@ -22,6 +22,16 @@ export interface Pole extends Shape {
   damping: number;
 }
 
+/** The pole without whatever else its object holds. */
+export function barePole({ omega, damping, real, imaginary }: Pole): Pole {
+  return { omega, damping, real, imaginary };
+}
+
+/** The same pole in samples that are `factor` times as far apart. */
+export function rescaled<Mode extends Pole>(pole: Mode, factor: number): Mode {
+  return { ...pole, omega: pole.omega * factor };
+}
+
 /** The oscillating poles of a model, eq. (18), by rising frequency. */
 export function polesOf({ F, H }: Realisation): Pole[] {
   const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(requireFinite(F));

@@ -1,6 +1,7 @@
 /** Modes from the cone programs of programs.ts, in place of those from the SVD and least squares. */
 
 import { loadSolver } from "../convex/index.js";
+import type { AllModes } from "./all-modes.js";
 import type { FoundModes } from "./find-modes.js";
 import type { Pole } from "./mode.js";
 import { mac, polesOf } from "./mode.js";
@@ -24,11 +25,16 @@ function counterparts(modes: FoundModes["modes"], poles: readonly Pole[]): Found
 
 /** The same modes, with their poles from the programs' model. One that it lacks is dropped, with a warning. */
 export async function withProgrammedPoles(
-  found: FoundModes,
+  all: AllModes,
   rules: { criterion: Criterion; stable: boolean },
-): Promise<{ found: FoundModes; warnings: string[] }> {
-  const model = programmedRealisation(found.hankel, found.order, rules, await loadSolver());
-  const modes = counterparts(found.modes, polesOf(model));
-  const lost = `The ${rules.criterion} fit keeps ${modes.length} of the ${found.modes.length} modes that the SVD finds.`;
-  return { found: { ...found, modes }, warnings: modes.length < found.modes.length ? [lost] : [] };
+): Promise<{ found: AllModes; warnings: string[] }> {
+  const solver = await loadSolver();
+  const bands = all.bands.map((band) => {
+    if (band.modes.length === 0) return band;
+    const model = programmedRealisation(band.hankel, band.order, rules, solver);
+    return { ...band, modes: counterparts(band.modes, polesOf(model)) };
+  });
+  const [before, after] = [all.bands, bands].map((some) => some.flatMap(({ modes }) => modes).length);
+  const lost = `The ${rules.criterion} fit keeps ${after} of the ${before} modes that the SVD finds.`;
+  return { found: { ...all, bands }, warnings: after < before ? [lost] : [] };
 }

@@ -36,6 +36,8 @@ export interface StepResult {
   outOfRange?: boolean;
   /** Whether a bad sample or a gap touched this result. */
   badData: boolean;
+  /** At the end of a block of the subspace detector: `moved`, `lost_modes` and `new_modes`. */
+  notes?: Record<string, string>;
 }
 
 const known = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
@@ -102,6 +104,8 @@ export class Monitor {
     result.estimates = Object.fromEntries(estimates.filter(([, { estimate }]) => !Number.isNaN(estimate)));
     result.outOfRange = flag(live.outOfRange);
     result.badData = live.badData === 1;
+    if (live.notes.length > 0)
+      result.notes = Object.fromEntries(live.noteNames.map((name, i) => [name, live.notes[i]]));
     return result;
   }
 

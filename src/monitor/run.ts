@@ -20,14 +20,17 @@ export interface RunResult {
   outOfRange: Float64Array;
   /** 1 where a bad sample or a gap touched the row. */
   badData: Float64Array;
+  /** For the subspace detector: `moved`, `lost_modes` and `new_modes`, as in the command's results. */
+  notes?: Record<string, string[]>;
   episodes: Episode[];
 }
 
 /** Steps through a record that holds the stepper's channels, in order. */
 export function runRecord(stepper: Stepper, record: SignalRecord): RunResult {
-  const length = Math.floor(record.rows / stepper.block);
+  const length = stepper.rowsIn(record.rows);
   const column = (): Float64Array => new Float64Array(length);
   const estimates = stepper.faults.map(() => ({ estimate: column(), sd: column() }));
+  const notes = stepper.noteNames.map((name) => [name, Array<string>(length)] as const);
   const result: RunResult = {
     sample: column(),
     time: record.time && column(),
@@ -38,6 +41,7 @@ export function runRecord(stepper: Stepper, record: SignalRecord): RunResult {
     estimates: Object.fromEntries(stepper.faults.map((name, i) => [name, estimates[i]])),
     outOfRange: column(),
     badData: column(),
+    ...(notes.length > 0 && { notes: Object.fromEntries(notes) }),
     episodes: [],
   };
   const tracker = new EpisodeTracker(stepper);
@@ -46,7 +50,7 @@ export function runRecord(stepper: Stepper, record: SignalRecord): RunResult {
   for (let row = 0, k = 0; row < record.rows; row++) {
     if (breaks.has(row)) stepper.interrupt();
     for (let i = 0; i < values.length; i++) values[i] = record.columns[i][row];
-    if (!stepper.step(values)) continue;
+    if (!stepper.step(values) && !(row === record.rows - 1 && stepper.endRecord())) continue;
     result.sample[k] = record.firstRow + row;
     if (result.time && record.time) result.time[k] = record.time.values[row];
     result.statistic[k] = stepper.statistic;
@@ -58,6 +62,7 @@ export function runRecord(stepper: Stepper, record: SignalRecord): RunResult {
       estimates[i].estimate[k] = stepper.estimate[i];
       estimates[i].sd[k] = stepper.sd[i];
     }
+    for (let i = 0; i < notes.length; i++) notes[i][1][k] = stepper.notes[i];
     const ended = tracker.observe(result.sample[k++]);
     if (ended) result.episodes.push(ended);
   }

@@ -40,6 +40,9 @@ export class Stepper {
   outOfRange = NaN;
   /** 1 if a bad sample or a gap touched this row, else 0. */
   badData = 0;
+  /** The detector's own columns of text, and this row's entries. */
+  readonly noteNames: readonly string[];
+  notes: readonly string[] = [];
 
   private readonly sample: Float64Array;
   private readonly offset: Float64Array;
@@ -62,6 +65,7 @@ export class Stepper {
     if (file.estimator) checkedMatrix([file.estimator.units, file.estimator.calibration], "units", 2, estimated.length);
     this.range = file.range && new RangeCheck(file.range, size);
     this.faults = [...estimated, ...(detector?.estimates?.names ?? [])];
+    this.noteNames = detector?.notes?.names ?? [];
     this.threshold = file.detector?.threshold ?? NaN;
     this.block = file.detector?.block ?? 1;
     this.sample = new Float64Array(size);
@@ -103,12 +107,35 @@ export class Stepper {
       this.detector?.push(sample);
       this.estimator?.push(sample);
     } else this.interrupt();
-    if (++counters[IN_BLOCK] < this.block) return false;
+    return ++counters[IN_BLOCK] >= this.block && this.endRow(good);
+  }
+
+  /**
+   * A record has ended. Where blocks stand for records, half a block or more still gets its row, and less is dropped.
+   * Returns whether a row of results is due.
+   */
+  endRecord(): boolean {
+    const { detector, counters } = this;
+    if (!detector?.endsWithRecord || counters[IN_BLOCK] === 0) return false;
+    if (2 * counters[IN_BLOCK] >= this.block) return this.endRow(true);
+    detector.statistic();
+    counters[IN_BLOCK] = counters[TOUCHED] = 0;
+    return false;
+  }
+
+  /** The rows of results for a record of this many samples, from a fresh start to its `endRecord`. */
+  rowsIn(samples: number): number {
+    return (this.detector?.endsWithRecord ? Math.round : Math.floor)(samples / this.block);
+  }
+
+  private endRow(good: boolean): true {
+    const { sample, counters, detector } = this;
     counters[IN_BLOCK] = 0;
 
     const decided = this.decide(good || this.block > 1);
     const estimated = this.readEstimates(good);
-    this.outOfRange = good && this.range ? Number(this.range.isOutside(sample)) : NaN;
+    this.outOfRange = good && this.range ? Number(this.range.isOutside(sample)) : (detector?.outOfRange?.() ?? NaN);
+    if (detector?.notes) this.notes = detector.notes.read(this.alarm === 1);
     // A block is marked by any bad sample in it; a sliding window, until it has refilled.
     if (this.block === 1 && decided && estimated) counters[TOUCHED] = 0;
     this.badData = counters[TOUCHED];

@@ -1,7 +1,8 @@
 import { brief, counted, percent } from "../../core/text.js";
-import { identifyModes, type ModalAnalysis } from "../../design/standalone/modes.js";
+import { identifyModes, type ModalAnalysis, modelText } from "../../design/standalone/modes.js";
 import { checkOutputs } from "../../node/atomic.js";
 import { readRecord } from "../../node/index.js";
+import type { SignalRecord } from "../../records/record.js";
 import { splitRecordFlags } from "../record-flags.js";
 import { checkReport, subjectOf, writeReport } from "../report.js";
 import { print, printJson, table, terminalProgress, warn } from "../terminal.js";
@@ -34,29 +35,29 @@ function shapeTable({ modes, channels }: ModalAnalysis): string {
 }
 
 function printModes(analysis: ModalAnalysis): void {
-  const { modes: found, order, lags, decimation, weighting } = analysis;
-  print(
-    `${counted(found.length, "mode")}: order ${order}, ${lags} lags, decimation ${decimation}, ${weighting} weighting`,
-  );
+  const { modes: found } = analysis;
+  print(`${counted(found.length, "mode")}: ${modelText(analysis)}`);
   if (found.length > 0) print(`\n${modeTable(analysis)}`);
   if (found.length > 0 && analysis.channels.length > 1) print(`\n${shapeTable(analysis)}`);
 }
 
 export async function modes(
-  path: string,
+  paths: string[],
   { json, report, ...flags }: { json?: boolean; report?: string },
 ): Promise<void> {
-  await checkOutputs([report], [path]);
+  await checkOutputs([report], paths);
   await checkReport(report);
   const { reading, others } = splitRecordFlags(flags);
-  const record = await readRecord(path, reading);
-  warn(...record.warnings);
-  const analysis = await identifyModes(record, { ...others, ...terminalProgress() });
+  const records: SignalRecord[] = [];
+  for (const path of paths) records.push(await readRecord(path, reading));
+  const remarks = records.flatMap((record) => record.warnings);
+  warn(...remarks);
+  const analysis = await identifyModes(records, { ...others, ...terminalProgress() });
   warn(...analysis.warnings);
   if (json) printJson(analysis);
   else printModes(analysis);
   if (report === undefined) return;
   const { modesPage } = await import("../../report/modes.js");
-  const warnings = [...record.warnings, ...analysis.warnings];
-  await writeReport(report, modesPage({ ...analysis, warnings }, subjectOf([path])));
+  const warnings = [...remarks, ...analysis.warnings];
+  await writeReport(report, modesPage({ ...analysis, warnings }, subjectOf(paths)));
 }

@@ -7,10 +7,10 @@ export function addModesCommand(program: Command): void {
   const command = program
     .command("modes")
     .description("find a structure's frequencies, damping and shapes from a record of its vibration")
-    .argument("<record>", "a record of the response; the forces need not be known")
+    .argument("<records...>", "one or more records of the response; the forces need not be known")
     .option("--json", "print one JSON object, with the stabilisation diagram and the spectrum")
     .option("--report <file.html>", "also write a page with the stabilisation diagram and the mode shapes")
-    .action(async (path, flags) => (await import("../actions/modes.js")).modes(path, flags));
+    .action(async (paths, flags) => (await import("../actions/modes.js")).modes(paths, flags));
   addGroup(command, "Channels, by name or 1-based column number (deck,3-5):", [
     ["--outputs <channels>", "the sensors to use (default: all but time)"],
     ["--ignore <channels>", "channels to leave out"],

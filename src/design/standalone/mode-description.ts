@@ -29,7 +29,12 @@ export function shapeInUnits({ real, imaginary }: Shape, { scale }: VibrationDat
 }
 
 /** A pole of the scaled, decimated samples in the user's terms. */
-export function describeMode(index: number, subspace: Subspace, found: FoundModes, data: VibrationData): Mode {
+export function describeMode(
+  index: number,
+  subspace: Subspace,
+  found: FoundModes,
+  data: VibrationData,
+): Omit<Mode, "name"> {
   const { pole, significant } = found.modes[index];
   const sensors = sensorsByMotion(shapeInUnits(pole, data));
   const fit = linearised(subspace, pole, sensors);
@@ -39,7 +44,6 @@ export function describeMode(index: number, subspace: Subspace, found: FoundMode
   const { real, imaginary } = fit.pole;
   const relative = (c: number): number => data.scale[c] / data.scale[sensors[0]];
   return {
-    name: `mode${index + 1}`,
     frequency,
     frequencySd: frequency * Math.sqrt(variances[0]),
     damping: pole.damping,

@@ -1,6 +1,9 @@
 import { InputError } from "../../core/errors.js";
 import { brief, counted, listed, percent } from "../../core/text.js";
-import { type FoundModes, findModes } from "../../modal/find-modes.js";
+import { Matrix } from "../../linalg/matrix.js";
+import { apply } from "../../linalg/products.js";
+import { findAllModes } from "../../modal/all-modes.js";
+import { findModes } from "../../modal/find-modes.js";
 import { withProgrammedPoles } from "../../modal/programmed-modes.js";
 import { structureFrom } from "../../modal/structure.js";
 import type { SignalRecord } from "../../records/record.js";
@@ -9,36 +12,52 @@ import type { DesignedDetector } from "../designed.js";
 import type { DesignSummary } from "../summary.js";
 import { type BlockDesign, spanOf } from "./choose-block.js";
 import { withSensitivities } from "./element-sensitivities.js";
-import type { SubspaceGains } from "./gains.js";
+import { bandsOf, type SubspaceGains } from "./gains.js";
 import type { VibrationSettings } from "./options.js";
-import { frequencyOf, modeSearchOptions, modeSearchWarnings, type VibrationData, vibrationData } from "./recording.js";
+import { modeSearchOptions, modeSearchWarnings, type VibrationData, vibrationData } from "./recording.js";
 import { designTextbookBlocks } from "./textbook-design.js";
 import { designTwoSample } from "./two-sample-design.js";
 import { parameterCount } from "./two-sample-test.js";
 
 const BY_SCS = "SCS solved the subspace fit (34) and the shift-invariance fit (17) of the healthy modes";
 
+/** What a unit of each condition does to a mode's frequency, as a share of it. */
+function effectsOf({ test }: SubspaceGains, mode: number): number[] {
+  const slopes = test.kind === "tracked" && test.errors[mode].slopes;
+  return slopes && test.conditions ? apply(new Matrix(test.conditions.whitening).transpose(), slopes[0]) : [];
+}
+
 function summaryOf(
-  { block, lags, decimation, modes: watched, elements, test }: SubspaceGains,
+  gains: SubspaceGains,
   { precision }: BlockDesign,
-  found: FoundModes,
   data: VibrationData,
 ): Omit<DesignSummary, "warnings"> {
+  const { block, modes: watched, elements, test } = gains;
   const modes = watched.map(({ name, omega, damping }, i) => ({
     name,
-    frequency: frequencyOf(omega, found, data),
+    frequency: (omega * data.sampleRate) / (2 * Math.PI * gains.decimation),
     damping,
     changeSd: precision[i],
+    effects: effectsOf(gains, i),
   }));
   const method = test.kind === "textbook" ? "the paper's χ² test" : "each block's modes against the healthy ones";
+  const bands = bandsOf(gains);
+  const { lags, decimation } = bands[bands.length - 1];
+  const models = bands.map((band) => `${counted(band.lags, "lag")}, decimation ${band.decimation}`).join("; ");
+  const range = test.kind === "tracked" && test.conditions;
+  const conditions = range
+    ? data.conditions.map((name, j) => `"${name}" from ${brief(range.least[j])} to ${brief(range.most[j])}`)
+    : [];
   return {
     facts: [
-      { label: "Detector", text: `subspace: ${method}; ${counted(lags, "lag")}, decimation ${decimation}` },
+      { label: "Detector", text: `subspace: ${method}; ${models}` },
       { label: "Block", text: `one decision every ${spanOf(block, data)}` },
-      ...modes.map(({ name, frequency, damping, changeSd }) => ({
+      ...conditions.map((text) => ({ label: "Condition", text })),
+      ...modes.map(({ name, frequency, damping, changeSd, effects }) => ({
         label: name,
         text:
           `${brief(frequency)} ${data.unit}, damping ${percent(damping, 2)}; ` +
+          effects.map((effect, j) => `${percent(effect, 2)} per unit of "${data.conditions[j]}"; `).join("") +
           `a block measures it to ±${percent(changeSd, 2)}`,
       })),
       ...(elements.length > 0 ? [{ label: "Elements", text: listed(elements) }] : []),
@@ -47,13 +66,14 @@ function summaryOf(
   };
 }
 
-/** `records` hold the monitor's output channels alone, in its order and in the user's units. */
+/** `records` hold the monitor's channels alone, in the user's units: `inputs` conditions, then the sensors. */
 export async function designVibrationDetector(
   records: readonly SignalRecord[],
   settings: VibrationSettings,
+  inputs: number,
 ): Promise<DesignedDetector<SubspaceGains>> {
   const { textbook, falseAlarmRate } = settings;
-  const data = vibrationData(records);
+  const data = vibrationData(records, inputs);
   const structure = settings.structure && structureFrom(settings.structure, data.names);
   if (structure && data.unit !== "Hz") {
     throw new InputError(
@@ -62,19 +82,22 @@ export async function designVibrationDetector(
   }
   // By default an order only limits the modes that are watched: a model that left out the rest would be biased.
   const rules = modeSearchOptions({ ...settings, order: textbook ? settings.order : undefined }, data);
-  const bySvd = await findModes(data, rules, settings);
-  const byScs = settings.solver === "scs" && bySvd.modes.length > 0;
+  const single = textbook && (await findModes(data, rules, settings));
+  const bySvd = single ? { bands: [single], spectrum: single.spectrum } : await findAllModes(data, rules, settings);
+  const byScs = settings.solver === "scs";
   const { found, warnings } = byScs
     ? await withProgrammedPoles(bySvd, { criterion: "frobenius", stable: false })
     : { found: bySvd, warnings: [] };
-  if (found.modes.length === 0) {
+  if (found.bands.every(({ modes }) => modes.length === 0)) {
     throw new InputError(
       `No mode stands out from the noise in ${data.source}, so there is nothing to watch. ` +
         "Record for longer, check --band and --max-damping, or use another detector.",
     );
   }
-  const plan = await (textbook ? designTextbookBlocks : designTwoSample)(found, data, settings);
-  const { decimation } = found.conditioning;
+  const plan = await (textbook
+    ? designTextbookBlocks(found.bands[0], data, settings)
+    : designTwoSample(found, data, settings));
+  const { decimation } = plan;
   const located = structure && withSensitivities(plan.modes, structure, data, decimation);
   const gains: SubspaceGains = {
     kind: "subspace",
@@ -90,7 +113,7 @@ export async function designVibrationDetector(
 
   const degrees = parameterCount(plan.modes);
   const threshold = chiSquareThreshold(falseAlarmRate, degrees);
-  const { facts, figures } = summaryOf(gains, plan, found, data);
+  const { facts, figures } = summaryOf(gains, plan, data);
   const promise =
     `${brief(threshold)}, for ${percent(falseAlarmRate)} of healthy blocks ` + `(${degrees} degrees of freedom)`;
   return {
@@ -100,7 +123,12 @@ export async function designVibrationDetector(
     summary: {
       facts: [...facts, { label: "Threshold", text: promise }, ...(byScs ? [{ label: "Solver", text: BY_SCS }] : [])],
       figures: { threshold, ...figures },
-      warnings: [...modeSearchWarnings(found, data), ...warnings, ...plan.warnings, ...(located?.warnings ?? [])],
+      warnings: [
+        ...modeSearchWarnings(found, rules, data),
+        ...warnings,
+        ...plan.warnings,
+        ...(located?.warnings ?? []),
+      ],
     },
   };
 }

@@ -10,7 +10,7 @@ export const subspace = {
   help: "changes in a structure's modes",
   kind: {
     schema: subspaceGainsSchema,
-    create: (gains, { outputs }) => createSubspaceDetector(gains, outputs),
+    create: createSubspaceDetector,
     toC(): never {
       throw new InputError(
         "The subspace detector cannot be exported to C: it decides on whole blocks, not by a fixed step per sample. " +
@@ -19,5 +19,5 @@ export const subspace = {
     },
   } as DetectorKind<SubspaceGains>,
   options: ["solver", ...(Object.keys(vibrationOptions) as OptionName[])],
-  fromRecords: async (records, settings) => (await import("./design.js")).designVibrationDetector(records, settings),
+  fromRecords: async (...given) => (await import("./design.js")).designVibrationDetector(...given),
 } as const satisfies DetectorMethod<SubspaceGains>;

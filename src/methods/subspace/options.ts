@@ -8,6 +8,7 @@ import type { CommonSettings } from "../options.js";
 
 const WANDER = { error: "must be a share from 0 to 0.5, such as 0.003 for 0.3%" };
 const BAND = { error: "must be the lowest and the highest frequency, such as 0.5,20" };
+const EXCLUDE = { error: "must be frequencies, or ranges from low to high, such as 50,24-26 or [50, [24, 26]]" };
 
 /** How modes are found, by `identifyModes` and by the subspace detector. */
 export const modeSearchSchemas = {
@@ -17,6 +18,19 @@ export const modeSearchSchemas = {
   band: z
     .array(z.number(BAND).min(0, BAND), BAND)
     .refine((band) => band.length === 2 && band[0] < band[1], BAND)
+    .optional(),
+  /** Frequencies at which nothing is a mode, such as a machine's: each a range, or one value for 2% either side. */
+  exclude: z
+    .array(
+      z.union(
+        [
+          z.number().positive(EXCLUDE),
+          z.array(z.number().min(0, EXCLUDE)).refine((range) => range.length === 2 && range[0] < range[1], EXCLUDE),
+        ],
+        EXCLUDE,
+      ),
+      EXCLUDE,
+    )
     .optional(),
   /** Filter, and keep one sample in this many. Default: as far as the highest mode allows. */
   decimation: wholeNumber(1, MOST_DECIMATION).optional(),
@@ -30,7 +44,7 @@ export const modeSearchSchemas = {
 
 export const vibrationOptions = {
   ...modeSearchSchemas,
-  /** Samples per decision. A longer block finds smaller damage, later. Default: about a tenth of the healthy data. */
+  /** Samples per decision. A longer block finds smaller damage, later. Default: a file, or a tenth of the data. */
   block: wholeNumber(1, 1e9).optional(),
   /** The structure's mechanics, to say which element has lost stiffness and how much. */
   structure: structureSchema.optional(),

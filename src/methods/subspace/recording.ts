@@ -1,19 +1,30 @@
 import { InputError } from "../../core/errors.js";
-import { brief } from "../../core/text.js";
+import { brief, listed } from "../../core/text.js";
 import type { Run } from "../../identify/moments.js";
+import type { AllModes } from "../../modal/all-modes.js";
 import { PASSBAND } from "../../modal/decimator.js";
-import type { FoundModes, ModeSearchOptions, Recording } from "../../modal/find-modes.js";
+import { rowsIn } from "../../modal/excerpt.js";
+import { type FoundModes, isWithin, type ModeSearchOptions, type Recording } from "../../modal/find-modes.js";
+import type { Pole } from "../../modal/mode.js";
+import { unexplainedPeaks } from "../../modal/spectrum.js";
 import type { SignalRecord } from "../../records/record.js";
 import { commonSampleTime, unbrokenRuns } from "../channels.js";
 import type { ModeSearchSettings } from "./options.js";
 
 /** Records of the same channels, ready to be surveyed. */
 export interface VibrationData extends Recording {
+  /** The sensors, which are the columns of `runs`. */
   names: string[];
+  /** What else is logged, such as temperature. */
+  conditions: string[];
+  /** The runs of each record, with the conditions before the sensors. Only the conditions may have missing values. */
+  records: Run[][];
   /** Samples per second; 1 if the records do not say, so that frequencies are in cycles per sample. */
   sampleRate: number;
   unit: "Hz" | "cycles per sample";
   rows: number;
+  /** The rows of each record, with the bad ones. */
+  lengths: number[];
 }
 
 /** The mean and standard deviation of one channel. Values are summed relative to their range, so nothing overflows. */
@@ -31,11 +42,21 @@ function levelOf(runs: readonly Run[], channel: number, rows: number): { offset:
   return { offset: origin + (range * sum) / rows, scale: range * Math.sqrt(squares / rows - (sum / rows) ** 2) };
 }
 
-export function vibrationData(records: readonly SignalRecord[]): VibrationData {
-  const { names } = records[0];
-  const source = records.map((record) => record.source).join(", ");
-  const runs = records.flatMap((record) => unbrokenRuns(record)).map(({ run }) => run);
-  const rows = runs.reduce((sum, run) => sum + run[0].length, 0);
+/** The first `inputs` channels of the records are conditions. */
+export function vibrationData(records: readonly SignalRecord[], inputs = 0): VibrationData {
+  const names = records[0].names.slice(inputs);
+  const source = listed(
+    records.map((record) => record.source),
+    3,
+  );
+  const byRecord = records.map((record) =>
+    unbrokenRuns({ ...record, columns: record.columns.slice(inputs) }).map(({ run, firstRow }) => {
+      const from = firstRow - record.firstRow;
+      return record.columns.map((column) => column.subarray(from, from + run[0].length));
+    }),
+  );
+  const runs = byRecord.flat().map((run) => run.slice(inputs));
+  const rows = rowsIn(runs);
   if (rows < 2) {
     throw new InputError(`${source} has too few rows without a missing value. Leave out empty channels with --ignore.`);
   }
@@ -50,6 +71,9 @@ export function vibrationData(records: readonly SignalRecord[]): VibrationData {
   return {
     source,
     names,
+    conditions: records[0].names.slice(0, inputs),
+    records: byRecord,
+    lengths: records.map((record) => record.rows),
     runs,
     rows,
     offset: levels.map(({ offset }) => offset),
@@ -59,7 +83,10 @@ export function vibrationData(records: readonly SignalRecord[]): VibrationData {
   };
 }
 
-/** The settings with the band in cycles per sample. */
+/** One excluded frequency stands for this share on either side, which covers a machine's usual change of speed. */
+const EXCLUDED_SHARE = 0.02;
+
+/** The settings with their frequencies in cycles per sample. */
 export function modeSearchOptions(
   settings: ModeSearchSettings,
   { sampleRate, unit }: VibrationData,
@@ -78,6 +105,10 @@ export function modeSearchOptions(
     weighting,
     maxDamping,
     decimation: settings.decimation,
+    exclude: settings.exclude?.map((item) => {
+      const [low, high] = typeof item === "number" ? [item * (1 - EXCLUDED_SHARE), item * (1 + EXCLUDED_SHARE)] : item;
+      return [low / sampleRate, high / sampleRate];
+    }),
     band: band && [band[0] / sampleRate, Math.min(0.5, band[1] / sampleRate)],
   };
 }
@@ -87,11 +118,37 @@ export function frequencyOf(omega: number, { conditioning }: FoundModes, { sampl
   return (omega * sampleRate) / (2 * Math.PI * conditioning.decimation);
 }
 
-export function modeSearchWarnings(found: FoundModes, data: VibrationData): string[] {
-  const cause = "They come from a machine or the mains, unless the record is too short to show their damping.";
-  const tones = found.tones.map(({ omega }) => brief(frequencyOf(omega, found, data))).join(", ");
+/** "4.018 Hz", from radians per raw sample. */
+export function frequencyText(omega: number, { sampleRate, unit }: VibrationData): string {
+  return `${brief((omega * sampleRate) / (2 * Math.PI))} ${unit}`;
+}
+
+/** Wandering modes reach this many of their standard deviations. */
+const WANDER_REACH = 2;
+
+export function modeSearchWarnings(
+  { bands, spectrum, wander = 0 }: AllModes,
+  rules: ModeSearchOptions,
+  data: VibrationData,
+): string[] {
+  const { sampleRate, unit } = data;
+  const cycles = (poles: (found: FoundModes) => readonly Pole[]): number[] =>
+    bands.flatMap((found) => poles(found).map(({ omega }) => frequencyOf(omega, found, data) / sampleRate));
+  const list = (frequencies: readonly number[]): string =>
+    `${listed(frequencies.map((f) => brief(f * sampleRate)))} ${unit}`;
+  const [modes, tones] = [cycles((found) => found.modes.map(({ pole }) => pole)), cycles((found) => found.tones)];
+  const peaks = unexplainedPeaks(spectrum, [...modes, ...tones], WANDER_REACH * wander).filter(
+    (peak) => isWithin(peak, [rules.band ?? [0, 0.5]]) && !isWithin(peak, rules.exclude),
+  );
+  const beyond = rules.exclude?.flatMap(([low]) => (low > 0.5 ? low : [])) ?? [];
   return [
-    data.unit !== "Hz" && "The sample rate is not known, so frequencies are in cycles per sample. Give --sample-rate.",
-    tones !== "" && `Undamped tones at ${tones} ${data.unit} were left out. ${cause}`,
+    unit !== "Hz" && "The sample rate is not known, so frequencies are in cycles per sample. Give --sample-rate.",
+    beyond.length > 0 && `--exclude has no effect above ${list([0.5])}, which is half the sample rate.`,
+    tones.length > 0 &&
+      `Steady tones at ${list(tones)} were left out. ` +
+        "They come from a machine or the mains, unless the record is too short to show their damping.",
+    peaks.length > 0 &&
+      `The spectrum has strong peaks at ${list(peaks)} for which no mode was found. ` +
+        "Record for longer or look closer with --band; if they are a machine's, use --exclude.",
   ].filter((warning) => warning !== false);
 }

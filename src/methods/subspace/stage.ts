@@ -1,105 +1,84 @@
 import { loadSolver, type Solver } from "../../convex/index.js";
-import { ComputationError, InputError } from "../../core/errors.js";
-import type { Detector, Suspect } from "../../core/stage.js";
-import { tryCholesky } from "../../linalg/cholesky.js";
-import { checkedMatrix, Matrix } from "../../linalg/matrix.js";
-import { CovarianceStream } from "../../modal/covariance-stream.js";
+import { ComputationError } from "../../core/errors.js";
+import type { Detector, StageShape, Suspect } from "../../core/stage.js";
+import { brief } from "../../core/text.js";
+import { CovarianceStream, type Covariances } from "../../modal/covariance-stream.js";
 import { Decimator } from "../../modal/decimator.js";
-import { ROWS, segmentation, windowsNeeded } from "../../modal/find-modes.js";
-import { rankSuspects } from "../suspects.js";
-import type { SubspaceGains } from "./gains.js";
-import { type Decision, isolationTests } from "./mode-isolation.js";
-import { elementSuspects, estimateLosses, lossModel } from "./stiffness-loss.js";
+import { segmentation, windowsNeeded } from "../../modal/find-modes.js";
+import { BlockInputs } from "./block-inputs.js";
+import { checkGains } from "./check-gains.js";
+import { structuralSuspects, whatMoved, withSensorSuspects } from "./explain.js";
+import { bandsOf, type SubspaceGains, type TrackedGains, type WatchedMode } from "./gains.js";
+import type { Decision } from "./mode-isolation.js";
+import { releasedTest } from "./released-test.js";
+import { estimateLosses, lossModel } from "./stiffness-loss.js";
 import { textbookTest } from "./textbook-test.js";
-import { parameterCount, twoSampleTest } from "./two-sample-test.js";
-
-/** A mode as a suspect. Its `score` is the sensitivity test, and its `size` the relative change of its frequency. */
-export interface ModeSuspect extends Suspect {
-  /** The min-max test, which allows for changes in the other modes. */
-  minMax: number;
-}
+import { type TrackedBlock, trackedTest } from "./tracked-test.js";
 
 /** Segments of a block, from whose scatter its error bars come. */
 export const BLOCK_SEGMENTS = 64;
 /** A block that gaps have cut to less than this share of the least length gives no decision. */
 const LEAST_SHARE = 0.6;
+/** A condition's healthy span is widened at both ends by this share of itself, since a few blocks miss the extremes. */
+const RANGE_MARGIN = 0.15;
 
-function checkPositive(A: Matrix, label: string): void {
-  if (!tryCholesky(A)) throw new InputError(`${label} is not positive definite.`);
-}
-
-function checkGains({ offset, scale, lags, modes, test, elements }: SubspaceGains, outputs: number): void {
-  checkedMatrix([offset, scale], "the vibration scaling", 2, outputs);
-  if (lags * outputs > ROWS.most) throw new InputError(`${lags} lags are too many for ${outputs} channels.`);
-  for (const { real, imaginary } of [...modes, ...(test.kind === "two-sample" ? test.others : [])]) {
-    if (checkedMatrix([real, imaginary], "a mode's shape", 2, outputs).norm() === 0) {
-      throw new InputError("a mode's shape is zero.");
-    }
-  }
-  modes.forEach(({ name, real, imaginary, sensors, sensitivity }, i) => {
-    const size = 2 * sensors.length;
-    const distinct = new Set(sensors.filter((sensor) => sensor < outputs)).size === sensors.length;
-    if (!distinct || Math.hypot(real[sensors[0]], imaginary[sensors[0]]) === 0) {
-      throw new InputError(`the sensors of ${name} do not fit its shape.`);
-    }
-    if (sensitivity) checkedMatrix(sensitivity, `the sensitivity of ${name}`, size, elements.length);
-    if (test.kind !== "two-sample") return;
-    if (test.errors.length !== modes.length) throw new InputError("each mode must have one entry in errors.");
-    const { covariance, wander } = test.errors[i];
-    const floor = checkedMatrix([wander], `the wander of ${name}`, 1, size).getRow(0);
-    const label = `the covariance of ${name}`;
-    checkPositive(checkedMatrix(covariance, label, size, size).add(Matrix.diag(floor.map((sd) => sd * sd))), label);
-  });
-  if (test.kind !== "textbook") return;
-  const size = parameterCount(modes);
-  checkedMatrix(test.gain, "the vibration gain", size, (lags * outputs) ** 2);
-  checkedMatrix([test.bias], "the vibration bias", 1, size);
-  checkPositive(checkedMatrix(test.covariance, "the vibration covariance", size, size), "the vibration covariance");
+export function isEnough(windows: number, channels: number, lags: number): boolean {
+  return windows >= LEAST_SHARE * windowsNeeded(channels, lags);
 }
 
 /** Sums covariances sample by sample, and tests them at the end of each block. */
 class SubspaceDetector implements Detector {
-  readonly state: readonly Float64Array[];
+  readonly state: Float64Array[];
   readonly estimates: NonNullable<Detector["estimates"]>;
-  private readonly decimator: Decimator;
-  private readonly stream: CovarianceStream;
-  private decision: Decision | undefined;
+  protected decision: Decision | undefined;
+  /** The healthy modes that the decision is about. */
+  protected modes: readonly WatchedMode[];
+  private readonly bands: { decimator: Decimator; stream: CovarianceStream }[];
+  private readonly sample: Float64Array;
 
   constructor(
-    private readonly gains: SubspaceGains,
-    private readonly solver: Solver | undefined,
+    protected readonly gains: SubspaceGains,
+    protected readonly solver: Solver | undefined,
   ) {
-    const { scale, lags, block, decimation, modes, elements, test } = gains;
+    const { offset, scale, block, modes, elements, test } = gains;
     const textbook = test.kind === "textbook";
-    const { segments, length } = segmentation(block / decimation, lags, textbook ? 1 : BLOCK_SEGMENTS);
-    this.decimator = new Decimator(gains);
-    this.stream = new CovarianceStream(scale.length, lags, segments, length, !textbook);
-    this.state = [...this.decimator.state, ...this.stream.state];
+    this.bands = bandsOf(gains).map(({ decimation, lags }) => {
+      const { segments, length } = segmentation(block / decimation, lags, textbook ? 1 : BLOCK_SEGMENTS);
+      const stream = new CovarianceStream(scale.length, lags, segments, length, !textbook);
+      return { decimator: new Decimator({ offset, scale, decimation }), stream };
+    });
+    this.modes = modes;
+    this.sample = new Float64Array(scale.length);
+    this.state = this.bands.flatMap(({ decimator, stream }) => [...decimator.state, ...stream.state]);
     this.estimates = {
       names: [...modes.map(({ name }) => name), ...elements],
       read: (estimate, sd) => this.readEstimates(estimate, sd),
     };
   }
 
-  push(sample: Float64Array): void {
-    if (this.decimator.push(sample)) this.stream.push(this.decimator.output);
+  /** Any inputs before the sensors are passed over. */
+  push(values: Float64Array): void {
+    const { sample, bands } = this;
+    for (let c = 0; c < sample.length; c++) sample[c] = values[values.length - sample.length + c];
+    for (let b = 0; b < bands.length; b++) {
+      const { decimator, stream } = bands[b];
+      if (decimator.push(sample)) stream.push(decimator.output);
+    }
   }
 
   interrupt(): void {
-    this.decimator.interrupt();
-    this.stream.interrupt();
+    for (const { decimator, stream } of this.bands) {
+      decimator.interrupt();
+      stream.interrupt();
+    }
   }
 
   statistic(): number {
-    const { modes, test, scale, lags } = this.gains;
-    const covariances = this.stream.take();
+    const covariances = this.bands.map(({ stream }) => stream.take());
     this.decision = undefined;
-    if (covariances.count < LEAST_SHARE * windowsNeeded(scale.length, lags)) return NaN;
+    if (!covariances.every(({ count, channels, lags }) => isEnough(count, channels, lags))) return NaN;
     try {
-      this.decision =
-        test.kind === "textbook"
-          ? textbookTest(covariances, modes, test)
-          : twoSampleTest(covariances, modes, test, test.solver && this.solver);
+      this.decision = this.test(covariances);
     } catch (error) {
       // Wild readings can leave a block's covariances singular. That costs its decision, but must not stop the stream.
       if (!(error instanceof ComputationError)) throw error;
@@ -107,50 +86,141 @@ class SubspaceDetector implements Detector {
     return this.decision?.statistic ?? NaN;
   }
 
-  /** Elements come first, unless a change in one mode explains the block much better than any loss of stiffness. */
   suspects(): Suspect[] {
     if (!this.decision) return [];
-    const { deviation } = this.decision;
-    const { modes, elements } = this.gains;
-    const candidates = isolationTests(deviation).flatMap((tests, i): Omit<ModeSuspect, "alike">[] => {
-      if (!tests) return [];
-      const size = this.changeOf(deviation.values[deviation.places[i][0]]);
-      return [{ name: modes[i].name, score: tests.sensitivity, minMax: tests.minMax, size }];
-    });
-    const byMode = rankSuspects(candidates);
-    const model = lossModel(deviation, modes);
-    const byElement = model ? elementSuspects(model, elements) : [];
-    return byElement[0]?.score > byMode[0].score / 2 ? [...byElement, ...byMode] : [...byMode, ...byElement];
+    return structuralSuspects(this.decision.deviation, this.modes, this.gains.elements, this.changes(this.decision));
   }
 
-  /** The relative change of a frequency whose logarithm has changed by `step`. */
-  private changeOf(step: number): number {
-    return this.gains.test.kind === "textbook" ? step : Math.expm1(step);
+  protected test([covariances]: readonly Covariances[]): Decision | undefined {
+    const { modes, test } = this.gains;
+    if (test.kind === "two-sample") return releasedTest(covariances, modes, test, test.solver && this.solver);
+    return test.kind === "textbook" ? textbookTest(covariances, modes, test) : undefined;
+  }
+
+  /** The relative change of each mode's frequency, or NaN. */
+  protected changes({ deviation }: Decision): number[] {
+    const steps = deviation.places.map(([place]) => deviation.values[place] ?? NaN);
+    return this.gains.test.kind === "textbook" ? steps : steps.map(Math.expm1);
   }
 
   private readEstimates(estimate: Float64Array, sd: Float64Array): boolean {
     if (!this.decision) return false;
     const { deviation } = this.decision;
-    const { modes, elements } = this.gains;
     estimate.fill(NaN);
     sd.fill(NaN);
-    deviation.places.forEach(([place], i) => {
-      if (place === undefined) return;
-      estimate[i] = this.changeOf(deviation.values[place]);
+    for (const [i, change] of this.changes(this.decision).entries()) {
+      if (Number.isNaN(change)) continue;
+      const [place] = deviation.places[i];
+      estimate[i] = change;
       sd[i] = Math.sqrt(deviation.covariance.get(place, place));
-    });
-    const model = lossModel(deviation, modes);
-    const losses = model && this.solver && estimateLosses(model, elements, this.solver);
+    }
+    const model = lossModel(deviation, this.modes);
+    const losses = model && this.solver && estimateLosses(model, this.gains.elements, this.solver);
     if (losses) {
-      estimate.set(losses.loss, modes.length);
-      sd.set(losses.sd, modes.length);
+      estimate.set(losses.loss, this.modes.length);
+      sd.set(losses.sd, this.modes.length);
     }
     return true;
   }
 }
 
-export async function createSubspaceDetector(gains: SubspaceGains, outputs: number): Promise<Detector> {
-  checkGains(gains, outputs);
-  const solves = gains.elements.length > 0 || (gains.test.kind === "two-sample" && gains.test.solver);
-  return new SubspaceDetector(gains, solves ? await loadSolver() : undefined);
+/** Adds what `tracked` gains know of: conditions, sensors that fail, and modes that come and go. */
+class TrackingDetector extends SubspaceDetector {
+  readonly bridgesGaps = true;
+  readonly endsWithRecord: boolean;
+  readonly notes = { names: ["moved", "lost_modes", "new_modes"], read: (alarm: boolean) => this.readNotes(alarm) };
+  private readonly inputs: BlockInputs;
+  private readonly sensors: readonly string[];
+  private conditions: number[] = [];
+  private live: number[];
+  private block: TrackedBlock | undefined;
+
+  constructor(
+    gains: SubspaceGains,
+    private readonly tracked: TrackedGains,
+    { channels, outputs }: StageShape,
+    solver: Solver | undefined,
+  ) {
+    super(gains, solver);
+    this.endsWithRecord = tracked.wholeRecords;
+    this.sensors = channels.slice(-outputs);
+    this.live = [...this.sensors.keys()];
+    this.inputs = new BlockInputs(channels.length - outputs, gains.offset, tracked.patience);
+    this.state.push(...this.inputs.state);
+  }
+
+  override push(sample: Float64Array): void {
+    if (this.inputs.push(sample)) super.push(this.inputs.sensors);
+    else this.interrupt();
+  }
+
+  override statistic(): number {
+    const { conditions, failed } = this.inputs.take();
+    this.conditions = conditions;
+    this.live = [...this.sensors.keys()].filter((c) => !failed.includes(c));
+    this.block = undefined;
+    return super.statistic();
+  }
+
+  override suspects(): Suspect[] {
+    if (!this.decision || !this.block) return [];
+    const names = this.live.map((c) => this.sensors[c]);
+    return withSensorSuspects(super.suspects(), this.decision.deviation, { ...this.block, names });
+  }
+
+  failedSensors(): number[] {
+    return this.sensors.flatMap((_, c) => (this.live.includes(c) ? [] : this.conditions.length + c));
+  }
+
+  outOfRange(): number {
+    if (!this.tracked.conditions) return NaN;
+    const { least, most } = this.tracked.conditions;
+    const beyond = this.conditions.map(
+      (value, j) => Math.max(least[j] - value, value - most[j]) / (most[j] - least[j]),
+    );
+    return beyond.some(Number.isNaN) ? NaN : Number(Math.max(...beyond) > RANGE_MARGIN);
+  }
+
+  protected override test(covariances: readonly Covariances[]): Decision | undefined {
+    const { conditions, live, tracked } = this;
+    if (live.length === 0) return undefined;
+    this.block = trackedTest(
+      covariances,
+      { conditions, live },
+      this.gains.modes,
+      tracked,
+      tracked.solver && this.solver,
+    );
+    this.live = this.block.live;
+    this.modes = this.block.modes;
+    return this.block.decision;
+  }
+
+  protected override changes(decision: Decision): number[] {
+    return super.changes(decision).map((change, i) => (this.block?.displaced.includes(i) ? NaN : change));
+  }
+
+  private readNotes(alarm: boolean): string[] {
+    const { decision, block, modes } = this;
+    const changes = decision ? this.changes(decision) : [];
+    const lost = block ? modes.filter((_, i) => !Number.isFinite(changes[i])).map(({ name }) => name) : [];
+    const fresh = block?.strangers.map(({ omega }) => brief((omega * this.tracked.sampleRate) / (2 * Math.PI), 3));
+    return [alarm && decision ? this.movedIn(decision) : [], lost, fresh ?? []].map((items) => items.join(";"));
+  }
+
+  private movedIn({ deviation }: Decision): string[] {
+    const [suspect] = this.suspects();
+    const mode = this.modes.findIndex(({ name }) => name === suspect.name);
+    if (mode >= 0) return whatMoved(deviation, mode);
+    return [this.gains.elements.includes(suspect.name) ? "stiffness" : "gain"];
+  }
+}
+
+export async function createSubspaceDetector(gains: SubspaceGains, shape: StageShape): Promise<Detector> {
+  checkGains(gains, shape.channels.length - shape.outputs, shape.outputs);
+  const { elements, test } = gains;
+  const solver = elements.length > 0 || (test.kind !== "textbook" && test.solver) ? await loadSolver() : undefined;
+  return test.kind === "tracked"
+    ? new TrackingDetector(gains, test, shape, solver)
+    : new SubspaceDetector(gains, solver);
 }

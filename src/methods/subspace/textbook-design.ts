@@ -76,11 +76,15 @@ export async function designTextbookBlocks(
     weighting === "iv" ? instrumentalForm(O, r) : kernelForm(O, W1, W2),
   );
   return {
+    decimation,
     lags,
     block,
     modes,
     test,
     precision: modes.map((_, i) => Math.sqrt((test.covariance[2 * r * i][2 * r * i] * decimation) / block)),
-    warnings: ["The paper's test alarms far more often than its stated rate, and whenever the forces change."],
+    warnings: [
+      "The paper's test alarms far more often than its stated rate, and whenever the forces change.",
+      ...(data.conditions.length > 0 ? ["The paper's test makes no allowance for the conditions in --inputs."] : []),
+    ],
   };
 }

@@ -1,0 +1,100 @@
+/** Tells a machine's tone from a mode by its envelope, since a tone whose speed jitters looks damped. */
+import type { Run } from "../identify/moments.js";
+import { mean } from "../stats/summary.js";
+import { rowsIn } from "./excerpt.js";
+import type { Pole } from "./mode.js";
+
+/** The shortest window, in periods. Each is twice the one before: short ones follow jitter, long ones shed noise. */
+const SHORTEST_WINDOW = 4;
+const FEWEST_WINDOWS = 16;
+/** More windows of one length would tell no more. */
+const MOST_WINDOWS = 256;
+/** A random response's power has a variance of its mean squared. A tone's has less than this share of that. */
+const STEADY = 0.3;
+/** With this many independent values that share is halved, which keeps it below what chance gives once in 1,000. */
+const FEW_VALUES = 12;
+/** A tone's poles lie within this many standard deviations of its speed. */
+const JITTER_REACH = 3;
+/** Or within this share of its frequency, which is as closely as noise lets a pole be placed. */
+const POLE_ERROR = 0.003;
+
+/** Real and imaginary parts. */
+type Phasor = [Float64Array, Float64Array];
+
+/** φᴴy·e^(−iωk): the motion in the pole's shape, with its frequency moved to zero. */
+function demodulated(run: Run, { omega, real, imaginary }: Pole, scale: readonly number[]): Phasor {
+  const [x, y] = [new Float64Array(run[0].length), new Float64Array(run[0].length)];
+  run.forEach((column, c) => {
+    const [centre, a, b] = [mean(column), real[c] / scale[c], imaginary[c] / scale[c]];
+    for (let k = 0; k < x.length; k++) {
+      x[k] += a * (column[k] - centre);
+      y[k] -= b * (column[k] - centre);
+    }
+  });
+  const [stepCos, stepSin] = [Math.cos(omega), Math.sin(omega)];
+  for (let k = 0, cos = 1, sin = 0; k < x.length; k++) {
+    const turned = x[k] * cos + y[k] * sin;
+    y[k] = y[k] * cos - x[k] * sin;
+    x[k] = turned;
+    const next = cos * stepCos - sin * stepSin;
+    sin = sin * stepCos + cos * stepSin;
+    cos = next;
+  }
+  return [x, y];
+}
+
+/** The envelope z under one Hann window: |z|², and the real and imaginary parts of ż/z. */
+interface Envelope {
+  power: number;
+  growth: number;
+  speed: number;
+}
+
+function envelopesOf(phasors: readonly Phasor[], length: number, hop: number): Envelope[] {
+  const angle = (k: number): number => (Math.PI * (k + 0.5)) / length;
+  const taper = Float64Array.from({ length }, (_, k) => Math.sin(angle(k)) ** 2);
+  const slope = Float64Array.from({ length }, (_, k) => (-Math.PI * Math.sin(2 * angle(k))) / length);
+  const envelopes: Envelope[] = [];
+  for (const [x, y] of phasors) {
+    for (let start = 0; start + length <= x.length; start += hop) {
+      let [a, b, da, db] = [0, 0, 0, 0];
+      for (let k = 0; k < length; k++) {
+        a += taper[k] * x[start + k];
+        b += taper[k] * y[start + k];
+        da += slope[k] * x[start + k];
+        db += slope[k] * y[start + k];
+      }
+      const power = a * a + b * b;
+      envelopes.push({ power, growth: (da * a + db * b) / power, speed: (db * a - da * b) / power });
+    }
+  }
+  return envelopes;
+}
+
+/**
+ * Whether, through a window of some length, the motion at this pole has a steady amplitude and a speed that covers
+ * the pole's peak. The second condition spares a mode beside a strong tone. ω is in radians per sample of `runs`.
+ */
+export function isTone(pole: Pole, runs: readonly Run[], scale: readonly number[]): boolean {
+  const phasors = runs.map((run) => demodulated(run, pole, scale));
+  const rows = rowsIn(runs);
+  const halfWidth = pole.omega * pole.damping;
+  for (let length = Math.ceil((SHORTEST_WINDOW * 2 * Math.PI) / pole.omega); ; length *= 2) {
+    const envelopes = envelopesOf(phasors, length, Math.max(length, Math.floor(rows / MOST_WINDOWS)));
+    if (envelopes.length < FEWEST_WINDOWS) return false;
+    const level = mean(envelopes.map(({ power }) => power));
+    const weighted = (value: (envelope: Envelope) => number): number =>
+      mean(envelopes.map((envelope) => envelope.power * value(envelope))) / level;
+    const values = Math.min(envelopes.length, halfWidth * rows);
+    const isSteady = weighted(({ power }) => power / level) - 1 < (STEADY * values) / (values + FEW_VALUES);
+    const offset = weighted(({ speed }) => speed);
+    // Whatever else is in the window disturbs amplitude and phase alike; the rest of the phase's scatter is jitter.
+    const jitter = Math.sqrt(
+      Math.max(
+        0,
+        weighted(({ speed, growth }) => (speed - offset) ** 2 - growth ** 2),
+      ),
+    );
+    if (isSteady && Math.abs(offset) + halfWidth < JITTER_REACH * jitter + POLE_ERROR * pole.omega) return true;
+  }
+}
