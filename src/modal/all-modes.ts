@@ -39,9 +39,14 @@ function above(edge: number, found: FoundModes): FoundModes {
 
 /**
  * One set of lags cannot serve modes that are far apart. While the slowest peak or mode has less than a period in the
- * lags, the bottom of the band is searched again at a lower rate, and taken from there unless that shows fewer modes.
+ * lags, the bottom of the band is searched again at a lower rate, and taken from there if that shows more modes.
  */
-async function findBands(recording: Recording, rules: ModeSearchOptions, control?: Control): Promise<FoundModes[]> {
+async function findBands(
+  recording: Recording,
+  rules: ModeSearchOptions,
+  block?: number,
+  control?: Control,
+): Promise<FoundModes[]> {
   let last = await findModes(recording, rules, control);
   const bands = [last];
   if ((rules.decimation ?? rules.lags ?? rules.order) !== undefined) return bands;
@@ -53,7 +58,7 @@ async function findBands(recording: Recording, rules: ModeSearchOptions, control
     const known = [...peaks, ...frequenciesOf(bands[0])];
     const slow = known.filter((frequency) => frequency < PASSBAND / (BAND_RATIO * decimation));
     if (Math.min(...slow) * decimation * last.hankel.covariances.lags >= 1) break;
-    const next = decimationFor(recording, rules, slow);
+    const next = decimationFor(recording, { ...rules, block }, slow);
     if (next < 2 * decimation) break;
     // The edge lies in the gap above the slow modes, so that no mode is taken from both bands or from neither.
     const top = Math.max(...slow);
@@ -63,19 +68,21 @@ async function findBands(recording: Recording, rules: ModeSearchOptions, control
     );
     last = await searchBand(recording, { ...rules, band: [last.range[0], edge] }, next, slow, last.spectrum, control);
     const upper = above(edge, bands[0]);
-    if (last.modes.length >= Math.max(1, bands[0].modes.length - upper.modes.length)) bands.splice(0, 1, last, upper);
+    if (last.modes.length > bands[0].modes.length - upper.modes.length) bands.splice(0, 1, last, upper);
   }
   return bands;
 }
 
+/** A `block` limits the slower bands as that of the `rules` limits all. */
 export async function findAllModes(
   recording: Recording,
   rules: ModeSearchOptions,
   control?: Control,
+  block = rules.block,
 ): Promise<AllModes> {
-  const pooled = await findBands(recording, rules, control);
+  const pooled = await findBands(recording, rules, block, control);
   const fullest = pooled.reduce((a, b) => (b.modes.length > a.modes.length ? b : a));
   const steady = fullest.modes.length > 0 ? await steadyStretches(recording, fullest, control) : undefined;
-  const bands = steady ? await findBands({ ...recording, runs: steady.runs }, rules, control) : pooled;
+  const bands = steady ? await findBands({ ...recording, runs: steady.runs }, rules, block, control) : pooled;
   return { bands, spectrum: fullest.spectrum, wander: steady?.wander };
 }

@@ -30,6 +30,8 @@ export interface ModeSearchOptions extends Omit<SelectionRules, "band"> {
   exclude?: readonly Interval[];
   decimation?: number;
   lags?: number;
+  /** Raw samples in which the modes are to be found again, which limits the decimation. */
+  block?: number;
 }
 
 export interface FoundModes extends Selection {
@@ -184,7 +186,9 @@ export function decimationFor(recording: Recording, rules: ModeSearchOptions, ke
   const wanted = Math.max(PASSBAND / (rules.band?.[1] ?? 0.5), kept.length > 0 ? HIGHEST_MODE / Math.max(...kept) : 1);
   let decimation = Math.max(1, Math.min(MOST_DECIMATION, Math.floor(wanted)));
   const lags = rules.lags ?? lagsNeeded(recording.scale.length, Math.max(rules.order ?? 0, 20));
-  while (decimation > 1 && !supports(recording, lags, decimation)) decimation--;
+  const fitsBlock = (): boolean =>
+    samplesFor(windowsNeeded(recording.scale.length, lags), lags, decimation) <= (rules.block ?? Infinity);
+  while (decimation > 1 && !(supports(recording, lags, decimation) && fitsBlock())) decimation--;
   return decimation;
 }
 

@@ -56,6 +56,11 @@ export function mac(a: Shape, b: Shape): number {
   return (real ** 2 + imaginary ** 2) / (square(a) * square(b));
 }
 
+/** A shape of scaled channels in their own units. */
+export function inUnits({ real, imaginary }: Shape, scale: readonly number[]): Shape {
+  return { real: real.map((x, c) => x * scale[c]), imaginary: imaginary.map((y, c) => y * scale[c]) };
+}
+
 /** The sensors, from the one that moves most to the one that moves least. */
 export function sensorsByMotion({ real, imaginary }: Shape): number[] {
   const size = (c: number): number => Math.hypot(real[c], imaginary[c]);

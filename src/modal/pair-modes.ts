@@ -7,6 +7,8 @@ const FARTHEST = 0.15;
 export const IN_PLACE = 0.02;
 /** Further off, its shape must have this MAC with the known one. */
 export const SAME_SHAPE = 0.7;
+/** Two close poles may be found as a blend if their shapes have this MAC. */
+const BLENDING = 0.5;
 /** Damping ratios below this are all alike, since a block cannot measure them. */
 const LEAST_DAMPING = 0.002;
 
@@ -59,5 +61,12 @@ export function pairPoles(known: readonly Pole[], found: readonly Pole[]): numbe
 
 /** Modes so alike that, where only one pole is found, it may be either or a blend of both. */
 export function areTwins(a: Pole, b: Pole): boolean {
-  return Math.abs(shiftOf(a, b)) <= IN_PLACE + a.damping + b.damping && mac(a, b) > 0.5;
+  return Math.abs(shiftOf(a, b)) <= IN_PLACE + a.damping + b.damping && mac(a, b) > BLENDING;
+}
+
+/** Within this share, two half-widths aside, a tone pulls a mode's pole towards itself. */
+const TONE_REACH = 0.005;
+
+export function liesUnder(mode: Pole, tone: Pole): boolean {
+  return Math.abs(shiftOf(mode, tone)) <= TONE_REACH + 2 * (mode.damping + tone.damping) && mac(mode, tone) > BLENDING;
 }

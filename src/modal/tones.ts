@@ -8,11 +8,14 @@ import type { Pole } from "./mode.js";
 const SHORTEST_WINDOW = 4;
 const FEWEST_WINDOWS = 16;
 /** More windows of one length would tell no more. */
-const MOST_WINDOWS = 256;
-/** A random response's power has a variance of its mean squared. A tone's has less than this share of that. */
-const STEADY = 0.3;
-/** With this many independent values that share is halved, which keeps it below what chance gives once in 1,000. */
-const FEW_VALUES = 12;
+const MOST_WINDOWS = 1024;
+/**
+ * A random response's power has a variance of its mean squared, and a tone's has less. From n independent values, chance
+ * gives less than exp(−CHANCE/√n) of that about once in 10,000.
+ */
+const CHANCE = 7;
+/** Standard errors by which jitter must exceed what noise gives. */
+const JITTER_MARGIN = 3;
 /** A tone's poles lie within this many standard deviations of its speed. */
 const JITTER_REACH = 3;
 /** Or within this share of its frequency, which is as closely as noise lets a pole be placed. */
@@ -86,15 +89,11 @@ export function isTone(pole: Pole, runs: readonly Run[], scale: readonly number[
     const weighted = (value: (envelope: Envelope) => number): number =>
       mean(envelopes.map((envelope) => envelope.power * value(envelope))) / level;
     const values = Math.min(envelopes.length, halfWidth * rows);
-    const isSteady = weighted(({ power }) => power / level) - 1 < (STEADY * values) / (values + FEW_VALUES);
+    const isSteady = weighted(({ power }) => power / level) - 1 < Math.exp(-CHANCE / Math.sqrt(values));
     const offset = weighted(({ speed }) => speed);
     // Whatever else is in the window disturbs amplitude and phase alike; the rest of the phase's scatter is jitter.
-    const jitter = Math.sqrt(
-      Math.max(
-        0,
-        weighted(({ speed, growth }) => (speed - offset) ** 2 - growth ** 2),
-      ),
-    );
+    const noise = weighted(({ growth }) => growth ** 2) * (1 + JITTER_MARGIN * Math.sqrt(2 / envelopes.length));
+    const jitter = Math.sqrt(Math.max(0, weighted(({ speed }) => (speed - offset) ** 2) - noise));
     if (isSteady && Math.abs(offset) + halfWidth < JITTER_REACH * jitter + POLE_ERROR * pole.omega) return true;
   }
 }

@@ -26,6 +26,11 @@ export function toPrecisionOf(value: number, sd: number): [value: string, sd: st
   return [value.toFixed(decimals), sd.toFixed(decimals)];
 }
 
+/** As many digits as a chart can show, which keeps the page small. */
+export function rounded(value: number): number {
+  return Number(value.toPrecision(6));
+}
+
 export function quote(name: string): string {
   return `“${name}”`;
 }

@@ -10,8 +10,10 @@ import { type Content, html } from "./html.js";
 import { designedRate } from "./run/chance.js";
 import { signalSection, statisticCharts, timelineControls } from "./run/charts.js";
 import { type Findings, findingsOf } from "./run/findings.js";
+import { frequencySection } from "./run/frequencies.js";
 import { RunTrace } from "./run/trace.js";
 import { durationText } from "./time.js";
+import { watchedSections } from "./vibration.js";
 
 function verdictOf(file: MonitorFile, healthy: Findings | undefined): Verdict {
   const { detector, estimator, outputs, summary } = file;
@@ -64,7 +66,7 @@ function tilesOf(file: MonitorFile): Tile[] {
 }
 
 /** The summary's facts that are promises. One without a label continues the one before. */
-const PROMISE = /^(Threshold|Detects|Cannot|Reference|Error bar|Constant fault|Decoupled|Alarm|Block|mode\d)/;
+const PROMISE = /^(Threshold|Detects|Cannot|Reference|Error bar|Constant fault|Decoupled|Alarm|Block|Condition|mode\d)/;
 /** More remarks on single channels than this are folded away. */
 const MOST_REMARKS = 4;
 
@@ -76,9 +78,10 @@ function factSections(file: MonitorFile): Content {
   const remarks = facts.filter(({ label }) => label === "Channel");
   const hidden = remarks.length > MOST_REMARKS ? remarks : [];
   const rest = facts.filter((fact, i) => !isPromise(i) && !hidden.includes(fact));
-  const condition = file.training
-    ? "These hold while the plant runs as it did in the healthy data."
-    : "These come from theory, and hold as far as the model and its noise describe the plant.";
+  const condition =
+    file.training || file.detector?.gains.kind === "subspace"
+      ? "These hold while the plant runs as it did in the healthy data."
+      : "These come from theory, and hold as far as the model and its noise describe the plant.";
   return [
     promises.length > 0 && section("What it promises", condition, factList(promises)),
     section(
@@ -110,7 +113,7 @@ function healthySections(healthy: Findings, records: number): Content {
     `samples, so new data may run higher. A long or high stretch here suggests that the record was not all healthy.${joined}`;
   return html`<div class="timed">${timelineControls(healthy)}
     ${decisions > 0 && section("The monitor on its healthy data", lead, statisticCharts(healthy))}
-    ${signalSection(healthy, "Healthy signals")}</div>`;
+    ${frequencySection(healthy)}${signalSection(healthy, "Healthy signals")}</div>`;
 }
 
 /** `records` are those that it was designed from, if any. `subject` names the files. */
@@ -129,6 +132,7 @@ export async function designPage(
       tiles(tilesOf(file)),
       warnings.length > 0 && section("Warnings", "", cautions(warnings)),
       factSections(file),
+      watchedSections(file, records),
       healthy && healthySections(healthy, records.length),
     ],
   });

@@ -1,13 +1,14 @@
 /** The page of a structure's modes. */
 import { brief, percent } from "../core/text.js";
 import type { Mode } from "../design/standalone/mode-description.js";
-import type { ModalAnalysis, StabilisationPole } from "../design/standalone/modes.js";
+import { type ModalAnalysis, modelText, type StabilisationPole } from "../design/standalone/modes.js";
 import {
   cautions,
   factList,
   figure,
   folded,
   type LegendEntry,
+  rounded,
   section,
   table,
   tally,
@@ -17,11 +18,7 @@ import type { Ink, Plot } from "./chart.js";
 import { documentOf, type Verdict } from "./document.js";
 import { type Content, type Html, html } from "./html.js";
 import { BAND } from "./run/trace.js";
-
-/** Shapes with a modal assurance criterion above this look the same to the sensors. */
-const ALIKE = 0.9;
-
-const rounded = (value: number): number => Number(value.toPrecision(6));
+import { ALIKE, macSection, spectraSection } from "./vibration.js";
 
 function verdictOf({ modes, unit }: ModalAnalysis, warnings: number): Verdict {
   if (modes.length === 0) {
@@ -128,12 +125,12 @@ function shapeSection(analysis: ModalAnalysis): Html {
 }
 
 export function modesPage(analysis: ModalAnalysis, subject?: string): string {
-  const { modes, channels, warnings, order, lags, decimation, weighting } = analysis;
+  const { modes, channels, warnings, unit } = analysis;
   const lead =
     "Models of rising order are fitted to the record. A real mode stays put as a column of poles; noise scatters.";
   const method = [
     { label: "Channels", text: channels.join(", ") },
-    { label: "Model", text: `order ${order}, ${lags} lags, decimation ${decimation}, ${weighting} weighting` },
+    { label: "Model", text: modelText(analysis) },
   ];
   return documentOf({
     kind: "Modes report",
@@ -143,7 +140,8 @@ export function modesPage(analysis: ModalAnalysis, subject?: string): string {
       warnings.length > 0 && section("Warnings", "", cautions(warnings)),
       section("Stabilisation diagram", lead, diagram(analysis)),
       modes.length > 0 && section("Modes", "± is one standard deviation.", modeTable(analysis)),
-      modes.length > 0 && channels.length > 1 && shapeSection(analysis),
+      spectraSection(analysis.singularSpectra, modes, unit, "the modes"),
+      modes.length > 0 && channels.length > 1 && [shapeSection(analysis), macSection(analysis.mac, modes, unit)],
       section("How they were found", "", factList(method)),
     ],
   });

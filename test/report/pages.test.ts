@@ -72,7 +72,7 @@ test("noise has a spectrum but no modes", async () => {
   const random = new Random(1);
   const page = modesReport(await identifyModes({ x: Array.from({ length: 5000 }, () => random.normal()) }));
   expect(verdictOf(page)).toMatch(/^No mode/);
-  expect(headingsOf(page)).toEqual(["Warnings", "Stabilisation diagram", "How they were found"]);
+  expect(headingsOf(page)).toEqual(["Warnings", "Stabilisation diagram", "Spectra", "How they were found"]);
 });
 
 test("a result that was not awaited is an input error", () => {

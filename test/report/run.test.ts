@@ -143,7 +143,9 @@ test("a block detector's decisions span their blocks, and its sizes are percenta
     [0, 100, 200, 300].map((first) => [first, 1]),
   );
   expect(page).toContain("its 2,000 samples had no decision");
-  expect(verdictOf(page)).toMatch(/^A fault shows from sample 1 .* “mode\d” \(about -[\d.]+% change of frequency\)/);
+  expect(verdictOf(page)).toMatch(
+    /^A fault shows from sample 1 .* “mode\d” at [\d.]+ Hz \(about -[\d.]+% change of frequency\)/,
+  );
 });
 
 test("a monitor that was not awaited, or a missing channel, is an input error", async () => {

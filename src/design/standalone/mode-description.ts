@@ -1,7 +1,7 @@
 import { ComputationError } from "../../core/errors.js";
 import { frequencyOf, type VibrationData } from "../../methods/subspace/recording.js";
 import type { FoundModes } from "../../modal/find-modes.js";
-import { type Shape, sensorsByMotion } from "../../modal/mode.js";
+import { inUnits, sensorsByMotion } from "../../modal/mode.js";
 import { covarianceOf, linearised, scatterOf } from "../../modal/mode-fit.js";
 import type { Subspace } from "../../modal/subspace.js";
 
@@ -24,10 +24,6 @@ export interface Mode {
   significant: boolean;
 }
 
-export function shapeInUnits({ real, imaginary }: Shape, { scale }: VibrationData): Shape {
-  return { real: real.map((x, c) => x * scale[c]), imaginary: imaginary.map((y, c) => y * scale[c]) };
-}
-
 /** A pole of the scaled, decimated samples in the user's terms. */
 export function describeMode(
   index: number,
@@ -36,7 +32,7 @@ export function describeMode(
   data: VibrationData,
 ): Omit<Mode, "name"> {
   const { pole, significant } = found.modes[index];
-  const sensors = sensorsByMotion(shapeInUnits(pole, data));
+  const sensors = sensorsByMotion(inUnits(pole, data.scale));
   const fit = linearised(subspace, pole, sensors);
   const frequency = frequencyOf(pole.omega, found, data);
   if (!fit) throw new ComputationError(`The mode at ${frequency} ${data.unit} is not determined. Try a lower --order.`);

@@ -14,13 +14,13 @@ import {
   vibrationData,
 } from "../../methods/subspace/recording.js";
 import { type AllModes, findAllModes } from "../../modal/all-modes.js";
-import { mac } from "../../modal/mode.js";
+import { inUnits, mac } from "../../modal/mode.js";
 import { withProgrammedPoles } from "../../modal/programmed-modes.js";
 import { CRITERIA } from "../../modal/programs.js";
 import { type SingularSpectra, singularSpectra } from "../../modal/singular-spectra.js";
 import { subspaceOf, type Weighting } from "../../modal/subspace.js";
 import type { RecordLike } from "../../records/arrays.js";
-import { describeMode, type Mode, shapeInUnits } from "./mode-description.js";
+import { describeMode, type Mode } from "./mode-description.js";
 
 const modesSchema = z.strictObject({
   ...modeSearchSchemas,
@@ -115,7 +115,7 @@ function analysisOf(all: AllModes, data: VibrationData, warnings: string[]): Mod
   );
   return {
     modes,
-    mac: found.map((a) => found.map((b) => mac(shapeInUnits(a.pole, data), shapeInUnits(b.pole, data)))),
+    mac: found.map((a) => found.map((b) => mac(inUnits(a.pole, data.scale), inUnits(b.pole, data.scale)))),
     channels: data.names,
     unit: data.unit,
     order,

@@ -35,15 +35,22 @@ export function chooseBlock(given: number | undefined, least: number, wanted: nu
   );
 }
 
-/**
- * With several files, a block is one of them: the shortest, unless that is a stub. A few long ones are cut evenly,
- * as far as the modes' `needs` allow. Undefined if a file is too short for any mode.
- */
-export function blockInFiles(needs: readonly number[], { lengths }: VibrationData): number | undefined {
+/** How long a block may grow for the sake of a weak or slow mode. */
+export function longestBlock({ rows }: VibrationData): number {
+  return rows / 3;
+}
+
+/** Of several files, the length of the shortest that is not a stub. */
+export function fileLength({ lengths }: VibrationData): number | undefined {
   const usual = median(lengths);
-  const file = Math.min(...lengths.filter((length) => length > usual / 2));
+  return lengths.length > 1 ? Math.min(...lengths.filter((length) => length > usual / 2)) : undefined;
+}
+
+/** A file is a block, unless it is too short for every mode. A few files are cut evenly, as far as `needs` allow. */
+export function blockInFiles(needs: readonly number[], data: VibrationData): number | undefined {
+  const file = fileLength(data) ?? 0;
   const shown = needs.filter((need) => need <= file);
-  if (lengths.length < 2 || shown.length === 0) return undefined;
-  const parts = Math.min(Math.ceil(FEWEST_BLOCKS / lengths.length), Math.floor(file / Math.max(...shown)));
+  if (shown.length === 0) return undefined;
+  const parts = Math.min(Math.ceil(FEWEST_BLOCKS / data.lengths.length), Math.floor(file / Math.max(...shown)));
   return Math.floor(file / parts);
 }

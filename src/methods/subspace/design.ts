@@ -1,7 +1,5 @@
 import { InputError } from "../../core/errors.js";
 import { brief, counted, listed, percent } from "../../core/text.js";
-import { Matrix } from "../../linalg/matrix.js";
-import { apply } from "../../linalg/products.js";
 import { findAllModes } from "../../modal/all-modes.js";
 import { findModes } from "../../modal/find-modes.js";
 import { withProgrammedPoles } from "../../modal/programmed-modes.js";
@@ -10,9 +8,9 @@ import type { SignalRecord } from "../../records/record.js";
 import { chiSquareThreshold } from "../../stats/distributions.js";
 import type { DesignedDetector } from "../designed.js";
 import type { DesignSummary } from "../summary.js";
-import { type BlockDesign, spanOf } from "./choose-block.js";
+import { type BlockDesign, fileLength, longestBlock, spanOf } from "./choose-block.js";
 import { withSensitivities } from "./element-sensitivities.js";
-import { bandsOf, type SubspaceGains } from "./gains.js";
+import { bandsOf, effectsOf, type SubspaceGains } from "./gains.js";
 import type { VibrationSettings } from "./options.js";
 import { modeSearchOptions, modeSearchWarnings, type VibrationData, vibrationData } from "./recording.js";
 import { designTextbookBlocks } from "./textbook-design.js";
@@ -20,12 +18,6 @@ import { designTwoSample } from "./two-sample-design.js";
 import { parameterCount } from "./two-sample-test.js";
 
 const BY_SCS = "SCS solved the subspace fit (34) and the shift-invariance fit (17) of the healthy modes";
-
-/** What a unit of each condition does to a mode's frequency, as a share of it. */
-function effectsOf({ test }: SubspaceGains, mode: number): number[] {
-  const slopes = test.kind === "tracked" && test.errors[mode].slopes;
-  return slopes && test.conditions ? apply(new Matrix(test.conditions.whitening).transpose(), slopes[0]) : [];
-}
 
 function summaryOf(
   gains: SubspaceGains,
@@ -82,8 +74,11 @@ export async function designVibrationDetector(
   }
   // By default an order only limits the modes that are watched: a model that left out the rest would be biased.
   const rules = modeSearchOptions({ ...settings, order: textbook ? settings.order : undefined }, data);
+  const file = settings.block === undefined ? fileLength(data) : undefined;
   const single = textbook && (await findModes(data, rules, settings));
-  const bySvd = single ? { bands: [single], spectrum: single.spectrum } : await findAllModes(data, rules, settings);
+  const bySvd = single
+    ? { bands: [single], spectrum: single.spectrum }
+    : await findAllModes(data, { ...rules, block: file }, settings, settings.block ?? file ?? longestBlock(data));
   const byScs = settings.solver === "scs";
   const { found, warnings } = byScs
     ? await withProgrammedPoles(bySvd, { criterion: "frobenius", stable: false })

@@ -43,7 +43,8 @@ export function structuralSuspects(
 
 /**
  * Adds each sensor, with its relative error of gain as its size. So that damage is not put down to a sensor, they come
- * first only if no frequency has moved and a gain explains the rest, as well as any of `suspects` does.
+ * first only if several modes show it, no frequency has moved, and a gain explains the rest as well as any of
+ * `suspects` does.
  */
 export function withSensorSuspects(
   suspects: readonly Suspect[],
@@ -65,6 +66,7 @@ export function withSensorSuspects(
   // A mode's test has more parameters than a gain's, and each adds 1 to it by chance.
   const spare = modes.find(({ name }) => name === suspects[0].name)?.sensors.length ?? 0;
   const leads =
+    frequencies.length > 1 &&
     isChance(inverseForm(covariance, values, frequencies), frequencies.length) &&
     isChance(total - score - UNEXPLAINED * total, values.length) &&
     score >= suspects[0].score - 2 * spare;

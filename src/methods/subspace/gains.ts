@@ -1,6 +1,8 @@
 import { z } from "zod";
 import { LIMITS } from "../../core/limits.js";
 import { matrixSchema, positiveNumber, probability, vectorSchema, wholeNumber } from "../../core/schema.js";
+import { Matrix } from "../../linalg/matrix.js";
+import { apply } from "../../linalg/products.js";
 import { MOST_DECIMATION, ROWS } from "../../modal/find-modes.js";
 
 /** Each band is decimated at least twice as much as the next. */
@@ -109,4 +111,10 @@ export type TextbookGains = z.infer<typeof textbookSchema>;
 /** The decimation and lags of each stream of covariances. */
 export function bandsOf(gains: SubspaceGains): readonly Pick<SubspaceGains, "decimation" | "lags">[] {
   return gains.test.kind === "tracked" ? gains.test.bands : [gains];
+}
+
+/** What a unit of each condition does to a mode's frequency, as a share of it. */
+export function effectsOf({ test }: SubspaceGains, mode: number): number[] {
+  const slopes = test.kind === "tracked" && test.errors[mode].slopes;
+  return slopes && test.conditions ? apply(new Matrix(test.conditions.whitening).transpose(), slopes[0]) : [];
 }

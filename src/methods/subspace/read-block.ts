@@ -5,7 +5,7 @@ import type { Covariances } from "../../modal/covariance-stream.js";
 import { isWithin } from "../../modal/find-modes.js";
 import { mac, type Pole, rescaled } from "../../modal/mode.js";
 import { type Fit, samePole } from "../../modal/mode-fit.js";
-import { areTwins, likeness, pairPoles, SAME_SHAPE, shiftOf, widthRatio } from "../../modal/pair-modes.js";
+import { areTwins, liesUnder, likeness, pairPoles, SAME_SHAPE, shiftOf, widthRatio } from "../../modal/pair-modes.js";
 import type { TrackedGains } from "./gains.js";
 
 /** What a block is searched for. Every ω is in radians per raw sample. */
@@ -91,7 +91,7 @@ export function readBlock(covariances: readonly Covariances[], scene: Scene, sol
   // What is found may be a blend with a twin that is not, or be pulled aside by a tone within its peak.
   const isBlurred = (mode: Pole, pole: Pole): boolean =>
     modes.some((other, j) => !paired[j] && areTwins(mode, other)) ||
-    unwatched.some((other) => other.damping < mode.damping / WIDTH_FACTOR && areTwins(pole, other));
+    unwatched.some((other) => other.damping < mode.damping / WIDTH_FACTOR && liesUnder(pole, other));
   const found = paired.map((pole, i) => (pole && !isBlurred(modes[i], pole) ? pole : undefined));
   for (const pole of strangers) {
     const gap = (i: number): number => Math.abs(shiftOf(modes[i], pole));

@@ -8,7 +8,7 @@ import { areTwins, IN_PLACE, shiftOf } from "../../modal/pair-modes.js";
 import { median } from "../../stats/summary.js";
 import type { TwoSampleGains, WatchedMode } from "./gains.js";
 import type { Decision } from "./mode-isolation.js";
-import { parameterCount, twoSampleTest, WANDER_CORRELATION } from "./two-sample-test.js";
+import { parameterCount, twoSampleTest } from "./two-sample-test.js";
 
 /** A pole that is not `IN_PLACE` may be a known mode if its `distance` is below this. */
 const FARTHEST = 0.3;
@@ -63,5 +63,5 @@ export function releasedTest(
     return found && block.measure(found, mode.sensors);
   });
   const baselines = modes.map((mode, i) => ({ ...mode, ...errors[i], loadings: [] }));
-  return twoSampleTest(matches, baselines, falseAlarmRate, parameterCount(modes), WANDER_CORRELATION);
+  return twoSampleTest(matches, baselines, falseAlarmRate, parameterCount(modes), true);
 }

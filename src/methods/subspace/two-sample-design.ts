@@ -5,8 +5,9 @@ import { listed, percent } from "../../core/text.js";
 import type { AllModes } from "../../modal/all-modes.js";
 import type { FoundModes } from "../../modal/find-modes.js";
 import { barePole, moved, normalised, type Pole, parametersOf, rescaled, sensorsByMotion } from "../../modal/mode.js";
+import { liesUnder } from "../../modal/pair-modes.js";
 import { median } from "../../stats/summary.js";
-import { type BlockDesign, blockInFiles, chooseBlock, spanOf } from "./choose-block.js";
+import { type BlockDesign, blockInFiles, chooseBlock, longestBlock, spanOf } from "./choose-block.js";
 import { bestView, type View, viewsOf } from "./choose-lags.js";
 import type { WatchedMode } from "./gains.js";
 import { conditionsOf, type Survey, surveyBlocks } from "./healthy-blocks.js";
@@ -22,6 +23,8 @@ const MOST_SENSORS = 8;
 const SMEARED = 1.25;
 /** A frequency that wanders by more than this share, for no logged reason, is not that of a mode worth watching. */
 const MOST_WANDER = 0.06;
+/** Less wander than this is not worth a warning. */
+const NOTABLE_WANDER = 1e-4;
 /** A sensor has failed once it stops for this share of a block. */
 const PATIENCE = 0.1;
 
@@ -59,16 +62,17 @@ function sceneFor(
   data: VibrationData,
   settings: VibrationSettings,
 ): Scene<Mode> {
+  const tones = all.bands.flatMap((found) => found.tones.map((tone) => rawPole(tone, found)));
   const shown = bands
     .flatMap(({ modes }, b) =>
       modes.flatMap((mode, i) => (views[b].needs[i] <= block ? { mode, strength: views[b].correlations[i] } : [])),
     )
+    .filter(({ mode }) => !tones.some((tone) => liesUnder(mode, tone)))
     .sort((a, b) => b.strength - a.strength)
     .slice(0, Math.floor((settings.order ?? Infinity) / 2))
     .map(({ mode }) => mode);
   const used = bands.flatMap((_, b) => (shown.some(({ band }) => band === b) ? b : []));
   const modes = bands.flatMap((band) => band.modes);
-  const tones = all.bands.flatMap((found) => found.tones.map((tone) => rawPole(tone, found)));
   const radians = (interval: readonly number[]): [number, number] => [
     2 * Math.PI * interval[0],
     2 * Math.PI * interval[1],
@@ -129,7 +133,7 @@ async function chooseAndSurvey(all: AllModes, data: VibrationData, settings: Vib
   };
 
   const inFiles = settings.block === undefined ? blockInFiles(needs, data) : undefined;
-  const longest = settings.block ?? inFiles ?? Math.max(least, data.rows / 3);
+  const longest = settings.block ?? inFiles ?? Math.max(least, longestBlock(data));
   const views = viewsFor(longest);
   let plan = await surveyed(inFiles ?? chooseBlock(settings.block, least, wanted(views, longest), data), views);
   const shortest = Math.max(...needs.filter((need) => need <= plan.block));
@@ -143,7 +147,7 @@ async function chooseAndSurvey(all: AllModes, data: VibrationData, settings: Vib
   }
   const modes = bands.flatMap((band) => band.modes);
   const weak = modes.filter((_, i) => needs[i] > plan.block);
-  return { ...plan, weak, enough: Math.max(...needs), wholeRecords: inFiles !== undefined };
+  return { ...plan, found: modes, weak, enough: Math.max(...needs), wholeRecords: inFiles !== undefined };
 }
 
 /** The healthy values come from the same blocks and lags as the running monitor's will, so any bias is in both. */
@@ -152,7 +156,7 @@ export async function designTwoSample(
   data: VibrationData,
   settings: VibrationSettings,
 ): Promise<BlockDesign> {
-  const { block, scene, survey, weak, enough, wholeRecords } = await chooseAndSurvey(all, data, settings);
+  const { block, scene, survey, found, weak, enough, wholeRecords } = await chooseAndSurvey(all, data, settings);
   const conditions = conditionsOf(survey.conditions, data);
   const x = survey.conditions.map((values) => (conditions ? standardised(values, conditions) : []));
   const variationOf = (places: readonly number[]): Variation[] =>
@@ -193,6 +197,7 @@ export async function designTwoSample(
     slopes: conditions && slopes,
   }));
   const unsteady = scene.modes.filter((_, i) => !kept.includes(i));
+  const omitted = found.filter((mode) => !weak.includes(mode) && !modes.some(({ name }) => name === mode.name));
 
   const named = (some: readonly Mode[]): string =>
     listed(some.map(({ name, omega }) => `${name} (${frequencyText(omega, data)})`));
@@ -228,11 +233,16 @@ export async function designTwoSample(
     }),
     warnings: [
       weak.length > 0 && `Too weak or slow to be watched in one block: ${named(weak)}.${cure}`,
-      unsteady.length > 0 &&
-        `Not watched, since each is missing from most healthy blocks, lies under a tone or wanders by over ${percent(MOST_WANDER)}: ${named(unsteady)}.`,
+      omitted.length > 0 &&
+        `Not watched: ${named(omitted)}. Each ${settings.order ? "is beyond --order, " : ""}lies under a tone, ` +
+          `is missing from most healthy blocks, or wanders by over ${percent(MOST_WANDER)}.`,
+      settings.block === undefined &&
+        data.lengths.length > 1 &&
+        !wholeRecords &&
+        `One file is too short to show these modes, so a decision takes ${spanOf(block, data)}. Run on several files at once.`,
       silent.length > 0 && `Healthy blocks in which ${listed(silent)} gave no signal were left out.`,
       settings.wander === undefined &&
-        widest > 1e-4 &&
+        widest > NOTABLE_WANDER &&
         `The healthy frequencies wander by up to ${percent(widest, 2)} between blocks, and the test allows for it. ` +
           "Make sure that the record covers the usual temperatures; if they are logged, name them with --inputs.",
     ].filter((warning) => warning !== false),

@@ -121,16 +121,17 @@ function bartlettStatistic(
 /**
  * The statistic is the largest ratio of one of `TESTS` to its own limit, times the monitor's fixed threshold; so modes
  * that a block does not show change the limits and not the rate. Undefined if the block shows no mode.
- * `parameters` are those of that threshold, and `correlation` is that between the modes' own wanders.
+ * `parameters` are those of that threshold, and `released` gains have their modes' shared wander in their own.
  */
 export function twoSampleTest(
   matches: readonly (ModeMatch | undefined)[],
   modes: readonly Baseline[],
   rate: number,
   parameters: number,
-  correlation = 0,
+  released = false,
 ): Decision | undefined {
   if (matches.every((match) => !match)) return undefined;
+  const correlation = released ? WANDER_CORRELATION : 0;
   const tested = deviationOf(matches, modes, HEALTHY_MARGIN, correlation);
   const groups = matches.flatMap((match, mode) => {
     if (!match) return [];
@@ -141,7 +142,10 @@ export function twoSampleTest(
     const welch = (own + healthy) ** 2 / (own ** 2 / match.degrees + healthy ** 2 / degrees);
     return [{ places: tested.places[mode], degrees: 2 * welch }];
   });
-  const ratios = TESTS.map(({ share, uses }) => {
+  // Without shapes the first two tests are one, which takes both shares.
+  const isShapeless = !released && modes.every(({ sensors }) => sensors.length === 1);
+  const tests = isShapeless ? [{ ...TESTS[0], share: TESTS[0].share + TESTS[1].share }, TESTS[2]] : TESTS;
+  const ratios = tests.map(({ share, uses }) => {
     const used = groups.map(({ places, degrees }) => ({ places: places.filter((_, j) => uses(j)), degrees }));
     return (
       bartlettStatistic(tested, used) / chiSquareThreshold(share * rate, used.flatMap(({ places }) => places).length)

@@ -110,7 +110,7 @@ export function estimateSection(findings: Findings): Content {
     const band = { low: pack(bottom.map((value) => factor * value)), high: pack(top.map((value) => factor * value)) };
     const note = known > 0 ? `latest ${setting.sizeText(name, estimate, sd)}` : "never known";
     return figure(
-      { title: name, note, size: faults.length > 2 ? "small" : "medium" },
+      { title: setting.labelOf(name), note, size: faults.length > 2 ? "small" : "medium" },
       {
         kind: "strip",
         grid: "estimates",

@@ -5,6 +5,7 @@ import { type Content, html } from "../html.js";
 import { durationText } from "../time.js";
 import { estimateSection, signalSection, statisticCharts, timelineControls } from "./charts.js";
 import { type Findings, findingsOf } from "./findings.js";
+import { frequencySection, noteSection } from "./frequencies.js";
 import type { RecordFacts } from "./setting.js";
 import { episodeSection, suspectSection } from "./tables.js";
 import type { RunTrace } from "./trace.js";
@@ -33,7 +34,7 @@ function tilesOf({ trace, setting, chance, clear }: Findings): Tile[] {
   return [
     { label: "Record", ...covered },
     ...(log.decisions > 0 ? alarms : []),
-    ...(stepper.file.range ? [range] : []),
+    ...(stepper.file.range || outside > 0 ? [range] : []),
     { label: "Bad data", value: shareText(bad, rows), note: tally(bad, stepper.block > 1 ? "block" : "row") },
   ];
 }
@@ -44,7 +45,7 @@ function doubtSection({ trace, setting }: Findings): Content {
     unjudged > 0 && `The last block is unfinished, so its ${tally(unjudged, "sample")} had no decision.`,
     trace.count("outOfRange") > 0 &&
       "Outside the range of the healthy data, a fault and a new operating point can look alike, and estimates are less sure. " +
-        "If the plant was healthy there, add that stretch with faultcone design --add-to.",
+        `If the plant was healthy there, add that stretch with faultcone design${trace.stepper.file.training ? " --add-to" : ""}.`,
     trace.count("badData") > 0 &&
       "After a bad sample or a gap the monitor starts its window again, and a fault can pass unseen until that has filled.",
     setting.disordered &&
@@ -59,10 +60,13 @@ function doubtSection({ trace, setting }: Findings): Content {
 export function runPage(trace: RunTrace, record: RecordFacts, subject?: string): string {
   const findings = findingsOf(trace, record);
   const statistic = statisticCharts(findings);
-  const [estimates, tables] = [estimateSection(findings), [episodeSection(findings), suspectSection(findings)]];
+  const [estimates, tables] = [
+    estimateSection(findings),
+    [episodeSection(findings), suspectSection(findings), noteSection(findings)],
+  ];
   const charts = html`<div class="timed">${timelineControls(findings)}${statistic && html`<section>${statistic}</section>`}
     ${trace.faults.length > FEW_FAULTS ? [tables, estimates] : [estimates, tables]}
-    ${doubtSection(findings)}${signalSection(findings, "Signals")}</div>`;
+    ${trace.stepper.file.inputs.length > 0 && frequencySection(findings)}${doubtSection(findings)}${signalSection(findings, "Signals")}</div>`;
   const monitor = folded("How the monitor was designed", factList(trace.stepper.file.summary.facts));
   return documentOf({
     kind: "Run report",

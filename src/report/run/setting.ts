@@ -3,6 +3,7 @@ import { brief } from "../../core/text.js";
 import type { SignalRecord, TimeAxis } from "../../records/record.js";
 import { toPrecisionOf } from "../blocks.js";
 import { type AxisKind, placeText } from "../time.js";
+import { watchedModes } from "../vibration.js";
 import type { Moment } from "./envelope.js";
 import type { RunTrace } from "./trace.js";
 
@@ -51,6 +52,13 @@ export class Setting {
     return this.kind === "seconds" ? `sample ${moment.sample} (${text})` : text;
   }
 
+  /** A name as `text` gives it, with its frequency if it is a mode's. */
+  labelOf(name: string, text = name): string {
+    const watched = watchedModes(this.trace.stepper.file);
+    const mode = watched?.modes.find((each) => each.name === name);
+    return mode ? `${text} at ${brief(mode.frequency, 3)} ${watched?.unit}` : text;
+  }
+
   /** What a channel, fault, mode or element is measured in, and the factor that takes its values there. */
   unitOf(name: string): { unit: string; factor: number; meaning?: string } {
     const { file, channels, faults } = this.trace.stepper;
@@ -62,6 +70,7 @@ export class Setting {
         meaning: gains.elements.includes(name) ? LOSS : "change of frequency",
       };
     }
+    if (gains?.kind === "subspace") return { unit: "%", factor: 100, meaning: "error of gain" };
     return { unit: this.record.units?.[channels.indexOf(name)] ?? "", factor: 1 };
   }
 

@@ -27,7 +27,7 @@ function episodeRow(episode: LoggedEpisode, { setting, chance, trace }: Findings
     html`<button data-from="${from}" data-to="${to}" title="Zoom to this episode">${unbroken(placeText(setting.kind, from))}</button>`,
     `${lasted}${open ? ", ongoing" : ""}`,
     reading,
-    [short(suspect), alike.length > 0 && html` <small>or ${short(listed(alike, 2))}</small>`],
+    [setting.labelOf(suspect, short(suspect)), alike.length > 0 && html` <small>or ${short(listed(alike, 2))}</small>`],
     size === undefined ? "" : setting.sizeText(suspect, size),
     `${brief(peak / trace.stepper.threshold, 3)} ×`,
     start === end ? start : `${start}–${end}`,
@@ -59,7 +59,7 @@ export function episodeSection(findings: Findings): Content {
 export function suspectSection({ suspects, clear, setting }: Findings): Content {
   if (suspects.length === 0) return undefined;
   const row = ({ name, votes, share, episode }: RankedSuspect, i: number): Content[] => [
-    html`${i + 1}. <b>${name}</b>`,
+    html`${i + 1}. <b>${setting.labelOf(name)}</b>`,
     html`<span class="bar"><i style="width:${(100 * share).toFixed(1)}%"></i></span>${shareText(share, 1)}`,
     grouped(votes),
     episode?.size === undefined ? "" : setting.sizeText(name, episode.size),

@@ -40,6 +40,8 @@ export class RunTrace {
   readonly estimates: Envelope;
   readonly faults: EstimateTally[];
   readonly log: EpisodeLog;
+  /** How many rows had each item of the detector's notes. What moved is counted for each suspect. */
+  readonly notes = new Map<string, { column: string; item: string; suspect: string; count: number }>();
 
   private readonly totals = new Float64Array(Object.keys(LANES).length);
   private readonly bands: Float64Array;
@@ -89,6 +91,7 @@ export class RunTrace {
     totals[LANES.badData] += stepper.badData;
     this.decisions.add(this.rowStart, this.last, totals);
     if (this.faults.length > 0) this.takeEstimates();
+    for (let i = 0; i < stepper.notes.length; i++) this.takeNote(stepper.noteNames[i], stepper.notes[i]);
     this.log.observe(stepper.block > 1 ? this.rowStart : this.now, this.now);
     this.rowStart.sample = NaN;
   }
@@ -103,6 +106,15 @@ export class RunTrace {
       for (let i = 0; i < values.length; i++) values[i] = columns[i][row];
       this.sample(start + row, time ? time.values[row] : NaN, values);
       if (this.stepper.step(values)) this.row();
+    }
+    if (this.stepper.endRecord()) this.row();
+  }
+
+  private takeNote(column: string, text: string): void {
+    const suspect = column === "moved" ? this.stepper.suspect : "";
+    for (const item of text ? text.split(";") : []) {
+      const key = [column, item, suspect].join();
+      this.notes.set(key, { column, item, suspect, count: (this.notes.get(key)?.count ?? 0) + 1 });
     }
   }
 

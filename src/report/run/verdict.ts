@@ -21,7 +21,7 @@ const distance = ({ estimate, sd }: EstimateTally): number => Math.abs(estimate)
 
 function sourceClause({ suspects: [chief], clear, setting }: Findings): string {
   if (!chief) return "";
-  const name = quote(chief.name);
+  const name = setting.labelOf(chief.name, quote(chief.name));
   if (chief.share < MAJORITY) return `, with no single suspect, though ${name} is named most often`;
   const { alike = [], size } = chief.episode ?? {};
   const points = `, and points ${clear.every(({ suspect }) => suspect === chief.name) ? "" : "mostly "}to`;
