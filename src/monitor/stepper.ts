@@ -147,7 +147,8 @@ export class Stepper {
   interrupt(): void {
     this.detector?.interrupt();
     this.estimator?.interrupt();
-    this.counters[TOUCHED] = 1;
+    // Between blocks that stand for records, a jump spoils nothing.
+    if (!this.detector?.endsWithRecord || this.counters[IN_BLOCK] > 0) this.counters[TOUCHED] = 1;
   }
 
   /** The explanations of the latest statistic, likeliest first, with sizes in the user's units. */

@@ -22,6 +22,8 @@ test("modes prints the chain's frequencies, as a table or as JSON", async () => 
   const { stdout, stderr } = await faultcone(["modes", path, "--band", "3,7", "--ignore", "mass3"]);
   expect(stdout).toMatch(/^2 modes.*frequency \(Hz\).*mode1 +4\.1.*mode2 +6\.[56].*mass1.*mass5/s);
   expect(stderr).toBe("");
+  const both = await faultcone(["modes", path, path, "--lags", "12", "--exclude", "4.2,8e0-1e1"]);
+  expect(both.stdout).toMatch(/^2 modes.*mode1 +1\.4.*mode2 +6\.[56]/s);
   expect((await faultcone(["modes", path, "--weighting", "x"])).status).toBe(2);
 });
 

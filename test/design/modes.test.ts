@@ -44,6 +44,11 @@ describe("modes of simulated oscillators", () => {
     const column = analysis.stabilisation.filter(({ mode }) => mode === "mode2");
     expect(column.length).toBeGreaterThan(5);
     for (const { frequency } of column) expectClose(frequency, 13, 0.01);
+    // Each mode has one shape, so at its peak the first singular value holds all of both channels' power.
+    const { frequency: places, values } = analysis.singularSpectra;
+    const peak = places.findIndex((place) => place >= 13);
+    expectClose(values[0][peak], 2 * analysis.spectrum.density[peak + 1], 0.01);
+    expect(values[1][peak]).toBeLessThan(values[0][peak] / 100);
     const { frequency, density } = analysis.spectrum;
     expectClose(frequency[1] * density.reduce((a, b) => a + b), 1, 0.05);
   });
@@ -104,6 +109,28 @@ describe("modes of simulated oscillators", () => {
     expectModes(analysis, TRUE);
     expect(analysis.warnings.join()).toMatch(/tones at 0.3 Hz/);
   });
+
+  test("are told from a tone whose speed jitters, which looks damped", async () => {
+    const random = new Random(4);
+    let [speed, phase] = [0, 0];
+    const s1 = record.s1.map((y) => {
+      speed = 0.98 * speed + 0.2 * random.normal();
+      phase += 2 * Math.PI * 0.3 * (1 + 0.003 * speed);
+      return y + Math.sin(phase);
+    });
+    const analysis = await identifyModes({ s1 }, { sampleRate: 1, lags: 20 });
+    expectModes(analysis, TRUE);
+    expect(analysis.warnings).toEqual([expect.stringMatching(/tones at 0.(3|299)/)]);
+  });
+
+  test("are sought in a second band when far apart, and a peak that gets no mode is named", async () => {
+    const apart = [0.0012, 0.0018, 0.3].map((frequency) => ({ frequency, damping: 0.01, shape: [1] }));
+    const { modes, bands } = await identifyModes(oscillators(apart, { samples: 100_000, noise: 1 }), { sampleRate: 1 });
+    expectModes({ modes }, [0.0012, 0.0018, 0.3]);
+    expect(bands).toHaveLength(2);
+    const { warnings } = await identifyModes(record, { sampleRate: 1, decimation: 2, lags: 12 });
+    expect(warnings).toEqual([expect.stringMatching(/strong peaks at 0.2(19|2)\d* Hz for which no mode/)]);
+  });
 });
 
 test.each([1, 2, 5])("noise on %i channels has no modes, be it white, bursty or drifting", async (channels) => {
@@ -125,6 +152,7 @@ test.each([
   [record, { band: [1, 3] }, /only show up to 0.5/],
   [record, { order: 40, lags: 5 }, /needs --lags of at least 22/],
   [record, { weighting: "iv", stable: true }, /Use cva or br/],
+  [record, { exclude: [[3, 1]] }, /exclude.*ranges from low to high/],
   [record, { oder: 4 }, /Did you mean "order"/],
 ])("bad input %# gets a message", async (data, options, message) => {
   const error = await identifyModes(data, options).catch((caught) => caught);

@@ -55,4 +55,6 @@ test("Basseville's chain: forces raise few alarms, and damage is found and place
   const output = outputOf("basseville-chain", "20");
   expect(figures(output, "forces tripled")[0]).toBeLessThanOrEqual(10);
   expect(figures(output, "one spring 5% softer").slice(0, 3)).toEqual([100, 100, 100]);
+  expect(Math.max(...figures(output, "healthy"), ...figures(output, "faster: alarms"))).toBeLessThanOrEqual(10);
+  expect(Math.min(...figures(output, "one spring 10% softer"), ...figures(output, "sensor named"))).toBeGreaterThan(70);
 });

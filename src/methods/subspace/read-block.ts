@@ -30,9 +30,12 @@ const LARGEST_DROP = Math.log(2);
 /** A mode's peak does not become this many times narrower or wider as it moves. */
 const WIDTH_FACTOR = 3;
 
-function mayBecome(mode: Pole, pole: Pole): boolean {
+/** A mode keeps its shape as it drops, and does not pass one of that shape which is `present`. */
+function mayBecome(mode: Pole, pole: Pole, present: readonly (Pole | undefined)[]): boolean {
   const drop = -shiftOf(mode, pole);
-  return drop > 0 && drop < LARGEST_DROP && mac(mode, pole) > SAME_SHAPE && widthRatio(mode, pole) > 1 / WIDTH_FACTOR;
+  const isLike = (other: Pole): boolean => mac(mode, other) > SAME_SHAPE;
+  const passes = present.some((other) => other && isLike(other) && isWithin(other.omega, [[pole.omega, mode.omega]]));
+  return drop > 0 && drop < LARGEST_DROP && isLike(pole) && widthRatio(mode, pole) > 1 / WIDTH_FACTOR && !passes;
 }
 
 /** A fit, whose own pole is in the units of its band, and that pole per raw sample. */
@@ -95,7 +98,9 @@ export function readBlock(covariances: readonly Covariances[], scene: Scene, sol
   const found = paired.map((pole, i) => (pole && !isBlurred(modes[i], pole) ? pole : undefined));
   for (const pole of strangers) {
     const gap = (i: number): number => Math.abs(shiftOf(modes[i], pole));
-    const lost = modes.flatMap((mode, i) => (!paired[i] && !found[i] && (isBlind || mayBecome(mode, pole)) ? i : []));
+    const lost = modes.flatMap((mode, i) =>
+      !paired[i] && !found[i] && (isBlind || mayBecome(mode, pole, paired)) ? i : [],
+    );
     if (lost.length === 0) continue;
     const nearest = lost.reduce((a, b) => (gap(b) < gap(a) ? b : a));
     found[nearest] = pole;

@@ -1,5 +1,4 @@
 /** A vibration monitor's frequencies, block by block, and what it noted about its modes. */
-import { brief } from "../../core/text.js";
 import { effectsOf } from "../../methods/subspace/gains.js";
 import { mean } from "../../stats/summary.js";
 import { figure, grouped, rounded, section, table } from "../blocks.js";
@@ -107,7 +106,7 @@ export function noteSection({ trace, setting }: Findings): Content {
     .map(({ column, item, suspect, count }) => {
       if (column === "moved") return [setting.labelOf(suspect), `its ${item} changed`, grouped(count)];
       if (column === "lost_modes") return [setting.labelOf(item), "lost", grouped(count)];
-      return [`${brief(Number(item))} ${unit}`, "new", grouped(count)];
+      return [`about ${item} ${unit}`, "new", grouped(count)];
     });
   const lead = "A mode may be lost or new only because the forces changed, so neither raises an alarm by itself.";
   return (

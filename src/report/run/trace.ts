@@ -1,3 +1,4 @@
+import { brief } from "../../core/text.js";
 import type { Stepper } from "../../monitor/stepper.js";
 import type { SignalRecord } from "../../records/record.js";
 import type { Flag } from "../chart.js";
@@ -112,7 +113,8 @@ export class RunTrace {
 
   private takeNote(column: string, text: string): void {
     const suspect = column === "moved" ? this.stepper.suspect : "";
-    for (const item of text ? text.split(";") : []) {
+    for (const part of text ? text.split(";") : []) {
+      const item = column === "new_modes" ? brief(Number(part), 2) : part;
       const key = [column, item, suspect].join();
       this.notes.set(key, { column, item, suspect, count: (this.notes.get(key)?.count ?? 0) + 1 });
     }

@@ -2,6 +2,7 @@ import { designMonitor, InputError, loadMonitor } from "faultcone";
 import { readRecord } from "faultcone/node";
 import { describe, expect, test } from "vitest";
 import { chain, shakeChain } from "../../../problems/plants/chain.js";
+import { createDetector } from "../../../src/methods/registry.js";
 import { mean, rootMeanSquare } from "../../../src/stats/summary.js";
 import { expectClose } from "../../support/close.js";
 import { dataPath, describeWithData } from "../../support/data.js";
@@ -49,7 +50,50 @@ describe("the subspace detector", () => {
     ["shape", 0, { shape: [1, 0.7] }],
     ["damping", 2, { damping: 0.06 }],
   ])("names the mode whose %s changes", (_, mode, change) => {
-    expect(monitor.run(blocks(4, changed(mode, change))).suspect).toEqual(Array(4).fill(`mode${mode + 1}`));
+    const { suspect, notes } = monitor.run(blocks(4, changed(mode, change)));
+    expect(suspect).toEqual(Array(4).fill(`mode${mode + 1}`));
+    for (const moved of notes.moved) expect(moved.split(";")).toContain(Object.keys(change)[0]);
+  });
+
+  test("calls a mode lost and a peak new, and does not take one for the other", () => {
+    const peak = { ...THREE_MODES[2], frequency: 0.22 * 1.287 };
+    const beside = monitor.run(blocks(2, [...changed(2, { frequency: 0.22 * 1.005, shape: [1, 0.8] }), peak]));
+    for (const change of beside.estimates.mode3.estimate) expect(Math.abs(change - 0.005)).toBeLessThan(0.006);
+    expect(beside.notes.lost_modes).toEqual(["", ""]);
+
+    const instead = monitor.run(blocks(2, changed(2, peak)));
+    expect([...instead.estimates.mode3.estimate, ...instead.alarm]).toEqual([NaN, NaN, 0, 0]);
+    expect(instead.notes.lost_modes).toEqual(["mode3", "mode3"]);
+    for (const { notes } of [beside, instead]) expectClose(notes.new_modes.map(Number), [0.283, 0.283], 0.01);
+  });
+
+  test.each([
+    [0, 1.1],
+    [1, 0.9],
+    [1, 3],
+  ])("names sensor %i for a gain of %f, and measures it", (sensor, gain) => {
+    const { s1, s2 } = mapped(blocks(1), (y, _, c) => (c === sensor ? gain * y : y));
+    monitor.reset();
+    const last = Array.from(s1, (y, k) => monitor.step([y, s2[k]])).at(-1);
+    expect(last).toMatchObject({ alarm: true, suspect: `s${sensor + 1}`, notes: { moved: "gain" } });
+    expectClose(1 + monitor.suspects()[0].size, gain, 0.02);
+  });
+
+  test.each([
+    ["zeros", 0, () => 0],
+    ["a frozen code", 1, (y, k) => (k < 1500 ? y : -99_999_999)],
+    ["no values", 0, () => NaN],
+    ["only noise", 1, (_, k) => (Math.sin(k * k) * 1e4) % 0.1],
+  ])("does without a sensor that gives %s", async (_, sensor, reading) => {
+    const { gains, threshold } = monitor.toJSON().detector;
+    const outcomes = [];
+    for (const modes of [THREE_MODES, changed(1, { frequency: 0.13 * 0.98 })]) {
+      const detector = await createDetector(gains, { channels: ["s1", "s2"], outputs: 2, faults: 0 });
+      const { s1, s2 } = mapped(blocks(1, modes), (y, k, c) => (c === sensor ? reading(y, k) : y));
+      for (const [k, y] of s1.entries()) detector.push(Float64Array.of(y, s2[k]));
+      outcomes.push(Math.sign(detector.statistic() - threshold), ...detector.failedSensors());
+    }
+    expect(outcomes).toEqual([-1, sensor, 1, sensor]);
   });
 
   test("estimates a change of frequency with an error bar that fits", () => {
@@ -58,8 +102,7 @@ describe("the subspace detector", () => {
     expectClose(rootMeanSquare(estimate.map((value, k) => (value + 0.03) / sd[k])), 1, 0.35);
   });
 
-  test("alarms on a dead sensor, and makes no decision where nothing vibrates", () => {
-    expect(alarms(monitor.run(mapped(blocks(2), (y, _, c) => (c === 0 ? y : -99_999_999))))).toBe(2);
+  test("makes no decision where nothing vibrates", () => {
     for (const still of [mapped(blocks(1), () => 0), blocks(1, THREE_MODES, { envelope: () => 0 })]) {
       expect([...monitor.run(still).statistic]).toEqual([NaN]);
     }
@@ -156,6 +199,9 @@ describe("the subspace detector", () => {
     (gains) => gains.modes[0].real.pop(),
     (gains) => gains.modes[0].sensors.fill(0),
     (gains) => gains.test.errors.pop(),
+    (gains) => gains.test.levels.pop(),
+    (gains) => gains.test.errors[0].band++,
+    (gains) => gains.test.errors[1].loadings.push(1),
     (gains) => gains.test.errors[1].covariance.pop(),
     (gains) => gains.test.errors[1].covariance[0].fill(-1),
   ])("refuses damaged gains %#", async (damage) => {
