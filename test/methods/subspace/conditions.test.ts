@@ -99,3 +99,14 @@ test("the design page marks the modes on the spectrum, and draws each against it
     0.004,
   );
 });
+
+test("a peak that roams on its own is not watched, and the design says so", async () => {
+  const roaming = Array.from({ length: 10 }, (_, k) => file(0, k + 1, [0.14 * Math.sin(1.3 * k)]));
+  const { summary } = await designMonitor(roaming, { ...options, ignore: "temperature" });
+  expectClose(
+    summary.figures.modes.map(({ frequency }) => frequency),
+    FREQUENCIES.slice(1),
+    0.01,
+  );
+  expect(summary.warnings.join()).toMatch(/Not watched: mode1 /);
+});
