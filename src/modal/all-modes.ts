@@ -12,15 +12,15 @@ import {
   searchBand,
 } from "./find-modes.js";
 import { blurredPeaks, peaksOf, type Spectrum } from "./spectrum.js";
-import { steadyStretches } from "./steady-stretches.js";
+import { steadyStretches, type Wander } from "./steady-stretches.js";
 
 export interface AllModes {
   /** From the slowest band to the fastest. Each has its own decimation. */
   bands: FoundModes[];
   /** Of the whole record. */
   spectrum: Spectrum;
-  /** The relative standard deviation of the frequencies, if they wander. The modes are then those at the middle. */
-  wander?: number;
+  /** If the frequencies wander, the modes are those at the middle of their range. */
+  wander?: Wander;
 }
 
 /** A slower band is decimated at least this many times more than the one above it, if the record is long enough. */

@@ -160,7 +160,7 @@ export async function identifyModes(
       `No mode stands out from the noise in ${data.source}. ` +
         "Record for longer, narrow the search with --band, or raise --max-damping.",
     found.wander !== undefined &&
-      `The frequencies wander by about ${percent(found.wander, 2)}, as with temperature. ` +
+      `The frequencies wander by about ${percent(found.wander.sd, 2)}, as with temperature. ` +
         "These are the modes of the stretches in which they are near the middle.",
   ].filter((doubt) => doubt !== false);
   return analysisOf(found, data, [...modeSearchWarnings(found, rules, data), ...doubts, ...warnings]);

@@ -21,10 +21,20 @@ export function spanOf(samples: number, { sampleRate, unit }: VibrationData): st
   return counted(samples, "sample") + (unit === "Hz" ? ` (${brief(samples / sampleRate)} s)` : "");
 }
 
-/** The block that was asked for if it has the `least` length, or else a round number no shorter than `wanted`. */
-export function chooseBlock(given: number | undefined, least: number, wanted: number, data: VibrationData): number {
+/**
+ * The block that was asked for if it has the `least` length, or else a round number no shorter than `wanted`.
+ * The modes stay nearly still for `drift` samples.
+ */
+export function chooseBlock(
+  given: number | undefined,
+  least: number,
+  wanted: number,
+  data: VibrationData,
+  drift = Infinity,
+): number {
   if (given === undefined) {
-    const length = Math.max(least, wanted, data.rows / (BLOCKS_IN_RECORD * Math.max(1, data.conditions.length)));
+    const share = data.rows / (BLOCKS_IN_RECORD * Math.max(1, data.conditions.length));
+    const length = Math.max(least, wanted, Math.min(share, drift));
     const unit = 10 ** (Math.floor(Math.log10(length)) - 1);
     return Math.ceil(length / unit) * unit;
   }
@@ -46,11 +56,15 @@ export function fileLength({ lengths }: VibrationData): number | undefined {
   return lengths.length > 1 ? Math.min(...lengths.filter((length) => length > usual / 2)) : undefined;
 }
 
-/** A file is a block, unless it is too short for every mode. A few files are cut evenly, as far as `needs` allow. */
-export function blockInFiles(needs: readonly number[], data: VibrationData): number | undefined {
+/**
+ * A file is a block, unless it is too short for every mode. Files that are few, or longer than `drift`, are cut evenly
+ * as far as the modes' `needs` allow.
+ */
+export function blockInFiles(needs: readonly number[], data: VibrationData, drift: number): number | undefined {
   const file = fileLength(data) ?? 0;
   const shown = needs.filter((need) => need <= file);
   if (shown.length === 0) return undefined;
-  const parts = Math.min(Math.ceil(FEWEST_BLOCKS / data.lengths.length), Math.floor(file / Math.max(...shown)));
+  const wanted = Math.max(Math.ceil(FEWEST_BLOCKS / data.lengths.length), Math.round(file / drift));
+  const parts = Math.min(wanted, Math.floor(file / Math.max(...shown)));
   return Math.floor(file / parts);
 }

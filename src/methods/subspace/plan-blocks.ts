@@ -5,7 +5,6 @@ import type { AllModes } from "../../modal/all-modes.js";
 import type { FoundModes } from "../../modal/find-modes.js";
 import { barePole, normalised, type Pole, rescaled, sensorsByMotion } from "../../modal/mode.js";
 import { liesUnder } from "../../modal/pair-modes.js";
-import { median } from "../../stats/summary.js";
 import { blockInFiles, chooseBlock, longestBlock } from "./choose-block.js";
 import { bestView, type View, viewsOf } from "./choose-lags.js";
 import type { WatchedMode } from "./gains.js";
@@ -16,8 +15,6 @@ import { modeSearchOptions, type VibrationData } from "./recording.js";
 
 /** A shape is watched at no more sensors than this, since a block can estimate only so large a covariance. */
 const MOST_SENSORS = 8;
-/** A block is too long if the modes' drift within it makes their peaks this many times wider. */
-const SMEARED = 1.25;
 
 export type Mode = WatchedMode & { band: number };
 
@@ -95,14 +92,6 @@ function sceneFor(
   };
 }
 
-/** How many times wider the modes' peaks are in the blocks than in the steady stretches where they were found. */
-function smearOf({ modes }: Scene, { readings, conditions }: Survey): number {
-  const dampingOf = (i: number): number =>
-    2 * readings[i].length > conditions.length ? median(readings[i].map(({ theta }) => Math.sin(theta[1]))) : 1;
-  return median(modes.map(({ damping }, i) => dampingOf(i) / damping));
-}
-
-/** A block in which the modes drift too far is halved. */
 export async function planBlocks(all: AllModes, data: VibrationData, settings: VibrationSettings): Promise<BlockPlan> {
   const bands = await bandsOf(all, settings);
   const needs = bands.flatMap(({ modes, views }) =>
@@ -112,32 +101,20 @@ export async function planBlocks(all: AllModes, data: VibrationData, settings: V
   if (least === Infinity) {
     throw new InputError(`The modes of ${data.source} are too near the noise to be monitored. Record for longer.`);
   }
-  const solver = settings.solver === "scs" ? await loadSolver() : undefined;
-  const viewsFor = (length: number): View[] => bands.map(({ views, found }) => bestView(views, length, found));
-  const wanted = (views: readonly View[], longest: number): number =>
-    Math.max(...views.flatMap((view) => view.needs.filter((need) => need <= longest)));
-  const surveyed = async (block: number, views = viewsFor(block)) => {
-    const scene = sceneFor(block, views, bands, all, data, settings);
-    if (scene.modes.length === 0) {
-      throw new InputError(`Every mode of ${data.source} lies under a tone. Record while the machine is off.`);
-    }
-    const survey = await surveyBlocks(data, block, scene, settings, solver);
-    return { block, scene, survey, smear: smearOf(scene, survey) };
-  };
-
-  const inFiles = settings.block === undefined ? blockInFiles(needs, data) : undefined;
+  const drift = all.wander?.span ?? Infinity;
+  const inFiles = settings.block === undefined ? blockInFiles(needs, data, drift) : undefined;
   const longest = settings.block ?? inFiles ?? Math.max(least, longestBlock(data));
-  const views = viewsFor(longest);
-  let last = await surveyed(inFiles ?? chooseBlock(settings.block, least, wanted(views, longest), data), views);
-  const tried = [last];
-  const shortest = all.wander && settings.block === undefined ? wanted(views, last.block) : Infinity;
-  while (last.block >= 2 * shortest && last.smear > SMEARED) {
-    last = await surveyed(Math.floor(last.block / 2));
-    tried.push(last);
+  const views = bands.map((band) => bestView(band.views, longest, band.found));
+  const wanted = Math.max(...views.flatMap((view) => view.needs.filter((need) => need <= longest)));
+  const block = inFiles ?? chooseBlock(settings.block, least, wanted, data, drift);
+
+  const scene = sceneFor(block, views, bands, all, data, settings);
+  if (scene.modes.length === 0) {
+    throw new InputError(`Every mode of ${data.source} lies under a tone. Record while the machine is off.`);
   }
-  // The steady stretches may be few, so what halving did not cure was their error and not drift.
-  const plan = tried.find(({ smear }) => smear <= SMEARED * Math.max(1, last.smear)) ?? last;
-  const modes = bands.flatMap((band) => band.modes);
-  const weak = modes.filter((_, i) => needs[i] > plan.block);
-  return { ...plan, found: modes, weak, enough: Math.max(...needs), wholeRecords: inFiles !== undefined };
+  const solver = settings.solver === "scs" ? await loadSolver() : undefined;
+  const survey = await surveyBlocks(data, block, scene, settings, solver);
+  const found = bands.flatMap((band) => band.modes);
+  const weak = found.filter((_, i) => views.flatMap((view) => view.needs)[i] > block);
+  return { block, wholeRecords: inFiles !== undefined, scene, survey, found, weak, enough: Math.max(...needs) };
 }

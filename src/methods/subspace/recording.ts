@@ -127,7 +127,7 @@ export function frequencyText(omega: number, { sampleRate, unit }: VibrationData
 const WANDER_REACH = 2;
 
 export function modeSearchWarnings(
-  { bands, spectrum, wander = 0 }: AllModes,
+  { bands, spectrum, wander }: AllModes,
   rules: ModeSearchOptions,
   data: VibrationData,
 ): string[] {
@@ -137,7 +137,7 @@ export function modeSearchWarnings(
   const list = (frequencies: readonly number[]): string =>
     `${listed(frequencies.map((f) => brief(f * sampleRate)))} ${unit}`;
   const [modes, tones] = [cycles((found) => found.modes.map(({ pole }) => pole)), cycles((found) => found.tones)];
-  const peaks = unexplainedPeaks(spectrum, [...modes, ...tones], WANDER_REACH * wander).filter(
+  const peaks = unexplainedPeaks(spectrum, [...modes, ...tones], WANDER_REACH * (wander?.sd ?? 0)).filter(
     (peak) => isWithin(peak, [rules.band ?? [0, 0.5]]) && !isWithin(peak, rules.exclude),
   );
   const beyond = rules.exclude?.flatMap(([low]) => (low > 0.5 ? low : [])) ?? [];
