@@ -1,7 +1,7 @@
 import type { Suspect } from "../core/stage.js";
 
 /** Scores closer than this are a likelihood ratio below 20: too little to choose between two faults. */
-const DECISIVE_SCORE = 2 * Math.log(20);
+export const DECISIVE_SCORE = 2 * Math.log(20);
 
 /** Candidates in falling order of score, each with the others that the data cannot tell from it. */
 export function rankSuspects(candidates: readonly Omit<Suspect, "alike">[]): Suspect[] {

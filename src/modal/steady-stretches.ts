@@ -22,12 +22,14 @@ const PAIRS = { least: 3, most: 10 };
 const BEYOND_CHANCE = 2.5;
 /** The interquartile range of a normal distribution, in standard deviations. */
 const QUARTILES = 1.349;
+/** A daily swing covers this many of those in under a third of its cycle, so blocks meet it at every phase. */
+const DRIFT_REACH = 1.3;
 
 /** How a record's frequencies wander. */
 export interface Wander {
   /** Their standard deviation, as a share of them. */
   sd: number;
-  /** Samples in which they drift by their peaks' width, or through a quarter of a cycle if that is longer. */
+  /** Samples in which they drift by their peaks' width, or through a third of a cycle if that is longer. */
   span: number;
 }
 
@@ -105,7 +107,7 @@ export async function steadyStretches(
   if (modes.length === 0 || typical(({ spread, tolerance }) => spread / tolerance) <= 1) return undefined;
 
   const sd = typical(({ spread }) => spread);
-  const allowed = Math.max(2 * typical(({ damping }) => damping), (Math.PI / 2) * sd);
+  const allowed = Math.max(2 * typical(({ damping }) => damping), DRIFT_REACH * sd);
   // A mode that a stretch does not show counts as far off.
   const gaps = stretches.map(({ readings }) =>
     typical(({ i, middle, tolerance }) => Math.abs((readings[i]?.value ?? middle + 1) - middle) / tolerance),

@@ -82,9 +82,12 @@ export function isTone(pole: Pole, runs: readonly Run[], scale: readonly number[
   const phasors = runs.map((run) => demodulated(run, pole, scale));
   const rows = rowsIn(runs);
   const halfWidth = pole.omega * pole.damping;
-  for (let length = Math.ceil((SHORTEST_WINDOW * 2 * Math.PI) / pole.omega); ; length *= 2) {
+  const excess = halfWidth - POLE_ERROR * pole.omega;
+  // No jitter beyond the window's main lobe, 4π/length, can be seen, so long windows cannot cover a wide peak.
+  const longest = excess > 0 ? (JITTER_REACH * 4 * Math.PI) / excess : rows;
+  for (let length = Math.ceil((SHORTEST_WINDOW * 2 * Math.PI) / pole.omega); length <= longest; length *= 2) {
     const envelopes = envelopesOf(phasors, length, Math.max(length, Math.floor(rows / MOST_WINDOWS)));
-    if (envelopes.length < FEWEST_WINDOWS) return false;
+    if (envelopes.length < FEWEST_WINDOWS) break;
     const level = mean(envelopes.map(({ power }) => power));
     const weighted = (value: (envelope: Envelope) => number): number =>
       mean(envelopes.map((envelope) => envelope.power * value(envelope))) / level;
@@ -94,6 +97,7 @@ export function isTone(pole: Pole, runs: readonly Run[], scale: readonly number[
     // Whatever else is in the window disturbs amplitude and phase alike; the rest of the phase's scatter is jitter.
     const noise = weighted(({ growth }) => growth ** 2) * (1 + JITTER_MARGIN * Math.sqrt(2 / envelopes.length));
     const jitter = Math.sqrt(Math.max(0, weighted(({ speed }) => (speed - offset) ** 2) - noise));
-    if (isSteady && Math.abs(offset) + halfWidth < JITTER_REACH * jitter + POLE_ERROR * pole.omega) return true;
+    if (isSteady && Math.abs(offset) + excess < JITTER_REACH * jitter) return true;
   }
+  return false;
 }

@@ -3,7 +3,7 @@ import type { Suspect } from "../../core/stage.js";
 import { inversePositive } from "../../linalg/cholesky.js";
 import { apply } from "../../linalg/products.js";
 import { chiSquareTail, chiSquareThreshold } from "../../stats/distributions.js";
-import { rankSuspects } from "../suspects.js";
+import { DECISIVE_SCORE, rankSuspects } from "../suspects.js";
 import type { WatchedMode } from "./gains.js";
 import { type Deviation, inverseForm, isolationTests } from "./mode-isolation.js";
 import { gainTests } from "./sensor-faults.js";
@@ -63,13 +63,14 @@ export function withSensorSuspects(
   const total = inverseForm(covariance, values, places.flat());
   const isChance = (square: number, degrees: number): boolean =>
     chiSquareTail(Math.max(0, square), degrees) > SIGNIFICANCE;
-  // A mode's test has more parameters than a gain's, and each adds 1 to it by chance.
-  const spare = modes.find(({ name }) => name === suspects[0].name)?.sensors.length ?? 0;
+  // A mode's test has more parameters than a gain's, and each adds 1 to it by chance. An element wins a close call.
+  const rival = modes.find(({ name }) => name === suspects[0].name);
+  const margin = rival ? -2 * rival.sensors.length : DECISIVE_SCORE;
   const leads =
     frequencies.length > 1 &&
     isChance(inverseForm(covariance, values, frequencies), frequencies.length) &&
     isChance(total - score - UNEXPLAINED * total, values.length) &&
-    score >= suspects[0].score - 2 * spare;
+    score >= suspects[0].score + margin;
   return leads ? [...bySensor, ...suspects] : [...suspects, ...bySensor];
 }
 

@@ -111,7 +111,7 @@ test("a peak that roams on its own is not watched, and the design says so", asyn
   expect(summary.warnings.join()).toMatch(/Not watched: mode1 /);
 });
 
-test("in one long record, a block is no more than about a quarter of the cycle", async () => {
+test("in one long record, a block is about a third of the cycle", async () => {
   // Ten days of 16,000 samples, so that a tenth of the record would be a whole day.
   const { s1 } = oscillators(
     FREQUENCIES.map((frequency) => ({ frequency: frequency / 4, damping: 0.005, shape: [1] })),
@@ -122,5 +122,5 @@ test("in one long record, a block is no more than about a quarter of the cycle",
     .map((_, k) => s1[Math.round(4 * (k + 76 * Math.sin((2 * Math.PI * k) / 16_000)))]);
   const { summary } = await designMonitor({ s1: warped }, options);
   expect(summary.figures.modes).toHaveLength(4);
-  expectClose(summary.figures.block, 4000, 0.4);
+  expectClose(summary.figures.block, 16_000 / 3, 0.3);
 });
