@@ -5,12 +5,12 @@ import { expect, test } from "vitest";
 const SURFACE = {
   "index.ts": `
     ArrayOptions CExportOptions ComputationError Control Curve DesignOptions DesignSummary Episode Estimability
-    EvaluateOptions Evaluation RunOptions evaluateMonitor
+    EvaluateOptions Evaluation
     FaultFilter FittedFault GlrDecision HealthyRecords HorizonEstimator HorizonOptions IdentifiedVarx InputError
     MatrixLike ModalAnalysis Mode ModeSuspect ModesOptions Monitor MonitorState NoiseKind Plant PlantDescription
-    Progress ReadOptions RecordLike RunResult Sample SignalRecord SimulatedFault Simulation SimulationOptions
+    Progress ReadOptions RecordLike RunOptions RunResult Sample SignalRecord SimulatedFault Simulation SimulationOptions
     SlidingGlrOptions StabilisationPole StepResult StructureDescription Suspect addHealthyData
-    designHorizonEstimator designMonitor designMonitorFromPlant designReport estimability exportC identifyModes
+    designHorizonEstimator designMonitor designMonitorFromPlant designReport estimability evaluateMonitor exportC identifyModes
     identifyVarx loadMonitor modesReport monitorFromFilter parseRecord plantFrom recordFrom runReport simulate
     slidingGlr tradeOffs tradeOffsFromPlant tradeOffsReport`,
   "convex/index.ts": `

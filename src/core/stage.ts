@@ -76,6 +76,12 @@ export interface Detector extends Stage {
   readonly tests?: { readonly steady: Float64Array; readonly peak: Float64Array };
   /** What a test for lasting faults shows, if there is one. */
   readonly lasting?: LastingEvidence;
+  /** After `statistic`: 1 if the block's conditions were outside the healthy range, 0 if not, NaN if it cannot say. */
+  outOfRange?(): number;
+  /** Whether a block stands for a whole record, or a part of one, so that the record's end also ends a block. */
+  readonly endsWithRecord?: boolean;
+  /** Text that comes with each decision, a column for each name. `read` is told whether it is in alarm. May allocate. */
+  readonly notes?: { names: readonly string[]; read(alarm: boolean): string[] };
   /** Estimates that come with each decision, such as changes of frequency. */
   readonly estimates?: EstimateSource & { names: readonly string[] };
 }

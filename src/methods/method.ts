@@ -75,8 +75,12 @@ export interface DetectorMethod<Gains, Textbook = Gains> extends Method {
     context: VarxContext,
     settings: MethodSettings,
   ): Promise<DesignedDetector<Gains | Textbook>>;
-  /** From the records themselves, cut to the monitor's channels. */
-  fromRecords?(records: readonly SignalRecord[], settings: MethodSettings): Promise<DesignedDetector<Gains>>;
+  /** From the records themselves, cut to the monitor's channels, of which the first are `inputs`. */
+  fromRecords?(
+    records: readonly SignalRecord[],
+    settings: MethodSettings,
+    inputs: number,
+  ): Promise<DesignedDetector<Gains>>;
   fromPlant?(plant: Plant, settings: MethodSettings): Promise<DesignedDetector<Gains>>;
   curvesFromPlant?(plant: Plant, settings: MethodSettings): Promise<Curve[]>;
   /** Whether it allows for levels that the healthy data did not show, so that the model need not allow for drift. */

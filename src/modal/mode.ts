@@ -22,6 +22,16 @@ export interface Pole extends Shape {
   damping: number;
 }
 
+/** The pole without whatever else its object holds. */
+export function barePole({ omega, damping, real, imaginary }: Pole): Pole {
+  return { omega, damping, real, imaginary };
+}
+
+/** The same pole in samples that are `factor` times as far apart. */
+export function rescaled<Mode extends Pole>(pole: Mode, factor: number): Mode {
+  return { ...pole, omega: pole.omega * factor };
+}
+
 /** The oscillating poles of a model, eq. (18), by rising frequency. */
 export function polesOf({ F, H }: Realisation): Pole[] {
   const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(requireFinite(F));
@@ -44,6 +54,11 @@ export function mac(a: Shape, b: Shape): number {
   const imaginary = dot(a.real, b.imaginary) - dot(a.imaginary, b.real);
   const square = (shape: Shape): number => dot(shape.real, shape.real) + dot(shape.imaginary, shape.imaginary);
   return (real ** 2 + imaginary ** 2) / (square(a) * square(b));
+}
+
+/** A shape of scaled channels in their own units. */
+export function inUnits({ real, imaginary }: Shape, scale: readonly number[]): Shape {
+  return { real: real.map((x, c) => x * scale[c]), imaginary: imaginary.map((y, c) => y * scale[c]) };
 }
 
 /** The sensors, from the one that moves most to the one that moves least. */

@@ -45,6 +45,9 @@ export class Stepper {
   outOfRange = NaN;
   /** 1 if a bad sample or a gap touched this row, else 0. */
   badData = 0;
+  /** The detector's own columns of text, and this row's entries. */
+  readonly noteNames: readonly string[];
+  notes: readonly string[] = [];
 
   /** The places of the channels that `ignore` named. */
   ignored: readonly number[] = [];
@@ -52,7 +55,6 @@ export class Stepper {
   readonly sensors: SensorWatch | undefined;
 
   private readonly sample: Float64Array;
-
   private readonly offset: Float64Array;
   private readonly scale: Float64Array;
   private readonly range: RangeCheck | undefined;
@@ -74,6 +76,7 @@ export class Stepper {
     this.range = file.range && new RangeCheck(file.range, size);
     this.sensors = file.sensors && new SensorWatch(file.sensors, scale);
     this.faults = [...estimated, ...(detector?.estimates?.names ?? [])];
+    this.noteNames = detector?.notes?.names ?? [];
     this.threshold = file.detector?.threshold ?? NaN;
     this.block = file.detector?.block ?? 1;
     this.sample = new Float64Array(size);
@@ -164,12 +167,35 @@ export class Stepper {
     const isWhole = taken && (missing === 0 || (sensors?.lacking === false && this.ignored.length === 0));
     if (!isWhole || detector?.restarted) estimator?.interrupt();
     if (isWhole) estimator?.push(sample);
-    if (++counters[IN_BLOCK] < this.block) return false;
+    return ++counters[IN_BLOCK] >= this.block && this.endRow(taken && !isBlank, isWhole, missing);
+  }
 
+  /**
+   * A record has ended. Where blocks stand for records, half a block or more still gets its row, and less is dropped.
+   * Returns whether a row of results is due.
+   */
+  endRecord(): boolean {
+    const { detector, counters } = this;
+    if (!detector?.endsWithRecord || counters[IN_BLOCK] === 0) return false;
+    if (2 * counters[IN_BLOCK] >= this.block) return this.endRow(true, true, 0);
+    detector.statistic();
+    counters[IN_BLOCK] = counters[TOUCHED] = 0;
+    return false;
+  }
+
+  /** The rows of results for a record of this many samples, from a fresh start to its `endRecord`. */
+  rowsIn(samples: number): number {
+    return (this.detector?.endsWithRecord ? Math.round : Math.floor)(samples / this.block);
+  }
+
+  /** The latest sample was `taken` by the detector, `isWhole` enough for the estimator, and `missing` some values. */
+  private endRow(taken: boolean, isWhole: boolean, missing: number): true {
+    const { sample, counters, detector } = this;
     counters[IN_BLOCK] = 0;
-    const decided = this.decide((taken && !isBlank) || this.block > 1);
+    const decided = this.decide(taken || this.block > 1);
     const estimated = this.readEstimates(isWhole) || this.ignored.length > 0;
-    this.outOfRange = taken && !isBlank && this.range ? Number(this.range.isOutside(sample)) : NaN;
+    this.outOfRange = taken && this.range ? Number(this.range.isOutside(sample)) : (detector?.outOfRange?.() ?? NaN);
+    if (detector?.notes) this.notes = detector.notes.read(this.alarm === 1);
     // A block is marked by any bad sample in it; a sliding window, until it has refilled.
     if (this.block === 1 && decided && estimated && missing === this.ignored.length) counters[TOUCHED] = 0;
     this.badData = counters[TOUCHED];
@@ -229,7 +255,8 @@ export class Stepper {
   private restart(): void {
     this.detector?.interrupt();
     this.estimator?.interrupt();
-    this.counters[TOUCHED] = 1;
+    // Between blocks that stand for records, a jump spoils nothing.
+    if (!this.detector?.endsWithRecord || this.counters[IN_BLOCK] > 0) this.counters[TOUCHED] = 1;
   }
 
   /** Fills `sample`, with NaN for what is not a reading, and counts those. */

@@ -12,8 +12,10 @@ import { type Content, html } from "./html.js";
 import { designedRate } from "./run/chance.js";
 import { signalSection, statisticCharts, timelineControls } from "./run/charts.js";
 import { type Findings, findingsOf } from "./run/findings.js";
+import { frequencySection } from "./run/frequencies.js";
 import { RunTrace } from "./run/trace.js";
 import { durationText } from "./time.js";
+import { watchedSections } from "./vibration.js";
 
 function verdictOf(file: MonitorFile, healthy: Findings | undefined): Verdict {
   const { detector, estimator, outputs, summary } = file;
@@ -67,7 +69,7 @@ function tilesOf(file: MonitorFile): Tile[] {
 
 /** The summary's facts that are promises. One without a label continues the one before. */
 const PROMISE =
-  /^(Result|Threshold|Checked|Unchecked|Detects|Cannot|Reference|Error bar|Constant fault|Decoupled|Alarm|Block|mode\d)/;
+  /^(Result|Threshold|Checked|Unchecked|Detects|Cannot|Reference|Error bar|Constant fault|Decoupled|Alarm|Block|Condition|mode\d)/;
 
 function factSections(file: MonitorFile): Content {
   const { facts } = file.summary;
@@ -81,9 +83,10 @@ function factSections(file: MonitorFile): Content {
     return some.length > 0 && [list, hidden.map((fold) => folded(fold.title, factList([...fold.facts])))];
   };
   const promises = shown(true);
-  const condition = file.training
-    ? "These hold while the plant runs as it did in the healthy data."
-    : "These come from theory, and hold as far as the model and its noise describe the plant.";
+  const condition =
+    file.training || file.detector?.gains.kind === "subspace"
+      ? "These hold while the plant runs as it did in the healthy data."
+      : "These come from theory, and hold as far as the model and its noise describe the plant.";
   return [promises && section("What it promises", condition, promises), section("What was designed", "", shown(false))];
 }
 
@@ -107,7 +110,7 @@ function healthySections(healthy: Findings, records: number): Content {
     `samples, so new data may run higher. A long or high stretch here suggests that the record was not all healthy.${joined}`;
   return html`<div class="timed">${timelineControls(healthy)}
     ${decisions > 0 && section("The monitor on its healthy data", lead, statisticCharts(healthy))}
-    ${signalSection(healthy, "Healthy signals")}</div>`;
+    ${frequencySection(healthy)}${signalSection(healthy, "Healthy signals")}</div>`;
 }
 
 /** `records` are those that it was designed from, if any. `subject` names the files. */
@@ -126,6 +129,7 @@ export async function designPage(
       tiles(tilesOf(file)),
       warnings.length > 0 && section("Warnings", "", cautions(warnings)),
       factSections(file),
+      watchedSections(file, records),
       healthy && healthySections(healthy, records.length),
     ],
   });

@@ -79,8 +79,11 @@ async function pump(
       if (file.size) progress.onProgress?.({ stage: `Sample ${watch.taken}`, fraction: file.taken / file.size });
       more = busy ? await setImmediate(true) : await parts.more();
     }
-    if (!stop.aborted) watch.finish();
-    return !stop.aborted;
+    if (stop.aborted) return false;
+    state?.hold();
+    watch.finish();
+    await flush();
+    return true;
   } catch (error) {
     if (stop.aborted || isClosedPipe(error)) return false;
     // A feed cannot be read again, so what it gave before the failure is kept.

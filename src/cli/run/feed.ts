@@ -98,6 +98,11 @@ export class Feed {
     return false;
   }
 
+  /** The file has ended, and with it a block that stands for a file. */
+  endRecord(): void {
+    if (this.stepper.endRecord()) for (const sink of this.sinks) sink.row(this.number);
+  }
+
   /** Reports the missing values. A channel that is never a number is dead, or else this is the wrong file. */
   finish(): void {
     const { source, live, key } = this.reader.reading;

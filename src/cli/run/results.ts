@@ -43,6 +43,7 @@ export class ResultText implements ResultSink {
       ...stepper.faults.flatMap((name) => [`${name}_estimate`, `${name}_sd`]),
       ...["out_of_range", "bad_data"],
       ...(stepper.findsFailures ? ["failed_sensors"] : []),
+      ...stepper.noteNames,
       ...(expected ? stepper.file.outputs.map((name) => `${name}_expected`) : []),
       ...origin.labelNames,
     ];
@@ -76,6 +77,7 @@ export class ResultText implements ResultSink {
     this.number(stepper.outOfRange);
     this.number(stepper.badData);
     if (stepper.findsFailures) this.name(stepper.failedSensors.length > 0 ? stepper.failedSensors.join(";") : "");
+    for (let i = 0; i < stepper.notes.length; i++) this.note(stepper.notes[i]);
     for (let i = 0; this.expected && i < stepper.file.outputs.length; i++) this.number(stepper.expected(i).value);
     for (let i = 0; i < origin.labels.length; i++) this.name(origin.labels[i]);
     this.joint();
@@ -98,6 +100,13 @@ export class ResultText implements ResultSink {
       this.joint();
       this.writer.text(typeof stamp === "string" ? this.quote(stamp) : String(stamp));
     }
+  }
+
+  /** Unlike names, these are too various to keep. */
+  private note(text: string): void {
+    this.joint();
+    if (text === "") this.writer.raw(this.unknown);
+    else this.writer.text(this.quote(text));
   }
 
   private name(name: string): void {

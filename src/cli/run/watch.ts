@@ -92,12 +92,9 @@ export class Watch {
 
   /** Steps through the rows that have arrived. Returns true if it stopped early, with some of them left. */
   advance(): boolean {
-    const { origin, setup } = this;
     const until = performance.now() + SLICE;
     for (let part = this.busy ?? this.nextPart(); part; part = this.nextPart()) {
-      setup.lanes.enter(part.lane);
-      origin.clock = part.reader.clock;
-      origin.labels = part.labels;
+      this.enter(part);
       this.busy = part.feed.advance(until) ? part : undefined;
       if (this.busy) return true;
     }
@@ -116,7 +113,13 @@ export class Watch {
       if (!this.setup.severalFiles) throw new InputError(cause);
       warn(cause);
     }
-    for (const { feed } of this.parts.values()) feed.finish();
+    for (const part of this.parts.values()) {
+      part.feed.finish();
+      // With a state, the next run goes on with the block.
+      if (part.reader.reading.growing || this.setup.stepper.block === 1) continue;
+      this.enter(part);
+      part.feed.endRecord();
+    }
   }
 
   /** Call when no more of the file is read, whatever the cause. */
@@ -132,6 +135,12 @@ export class Watch {
       lane.source = { position: feed.position };
     }
     this.parts.clear();
+  }
+
+  private enter({ lane, reader, labels }: Part): void {
+    this.setup.lanes.enter(lane);
+    this.origin.clock = reader.clock;
+    this.origin.labels = labels;
   }
 
   private nextPart(): Part | undefined {

@@ -5,6 +5,7 @@ import { type Content, html } from "../html.js";
 import { durationText } from "../time.js";
 import { estimateSection, expectedSection, signalSection, statisticCharts, timelineControls } from "./charts.js";
 import { type Findings, findingsOf } from "./findings.js";
+import { frequencySection, noteSection } from "./frequencies.js";
 import type { RecordFacts } from "./setting.js";
 import { episodeSection, suspectSection } from "./tables.js";
 import type { RunTrace } from "./trace.js";
@@ -34,7 +35,7 @@ function tilesOf({ trace, setting, chance, clear }: Findings): Tile[] {
   return [
     { label: "Record", ...covered },
     ...(log.decisions > 0 ? alarms : []),
-    ...(stepper.file.range ? [range] : []),
+    ...(stepper.file.range || outside > 0 ? [range] : []),
     { label: "Bad data", value: shareText(bad, rows), note: tally(bad, stepper.block > 1 ? "block" : "row") },
   ];
 }
@@ -44,7 +45,7 @@ function doubtSection({ trace, setting }: Findings): Content {
     ...trace.notices.sentences(),
     trace.count("outOfRange") > 0 &&
       "Outside the range of the healthy data, a fault and a new operating point can look alike, and estimates are less sure. " +
-        "If the plant was healthy there, add that stretch with faultcone design --add-to.",
+        `If the plant was healthy there, add that stretch with faultcone design${trace.stepper.file.training ? " --add-to" : ""}.`,
     trace.count("badData") > 0 &&
       (trace.stepper.bridgesGaps
         ? "Missing values were bridged, and after a gap the monitor starts again. A small fault there can pass unseen."
@@ -63,11 +64,11 @@ export function runPage(trace: RunTrace, record: RecordFacts, subject?: string):
   const statistic = statisticCharts(findings);
   const [estimates, tables] = [
     [expectedSection(findings), estimateSection(findings)],
-    [episodeSection(findings), suspectSection(findings)],
+    [episodeSection(findings), suspectSection(findings), noteSection(findings)],
   ];
   const charts = html`<div class="timed">${timelineControls(findings)}${statistic && html`<section>${statistic}</section>`}
     ${trace.faults.length > FEW_FAULTS ? [tables, estimates] : [estimates, tables]}
-    ${doubtSection(findings)}${signalSection(findings, "Signals")}</div>`;
+    ${trace.stepper.file.inputs.length > 0 && frequencySection(findings)}${doubtSection(findings)}${signalSection(findings, "Signals")}</div>`;
   const undecided = trace.undecided.describe(trace.samples);
   const isMuch = isMostlyUndecided(trace.log.decisions, trace.samples, trace.stepper.block);
   const monitor = folded("How the monitor was designed", factList(trace.stepper.file.summary.facts));

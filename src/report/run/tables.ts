@@ -28,7 +28,7 @@ function episodeRow(episode: LoggedEpisode, { setting, chance, trace }: Findings
     `${lasted}${open ? ", ongoing" : ""}`,
     reading,
     change === "failed" ? "dead or frozen" : (change ?? ""),
-    [short(suspect), alike.length > 0 && html` <small>or ${short(listed(alike, 2))}</small>`],
+    [setting.labelOf(suspect, short(suspect)), alike.length > 0 && html` <small>or ${short(listed(alike, 2))}</small>`],
     size === undefined ? "" : setting.sizeText(suspect, size),
     Number.isNaN(peak) ? "" : `${brief(peak / trace.stepper.threshold, 3)} ×`,
     start === end ? start : `${start}–${end}`,
@@ -60,7 +60,7 @@ export function episodeSection(findings: Findings): Content {
 export function suspectSection({ suspects, clear, setting }: Findings): Content {
   if (suspects.length === 0) return undefined;
   const row = ({ name, votes, share, episode }: RankedSuspect, i: number): Content[] => [
-    html`${i + 1}. <b>${name}</b>`,
+    html`${i + 1}. <b>${setting.labelOf(name)}</b>`,
     html`<span class="bar"><i style="width:${(100 * share).toFixed(1)}%"></i></span>${shareText(share, 1)}`,
     grouped(votes),
     episode?.size === undefined ? "" : setting.sizeText(name, episode.size),

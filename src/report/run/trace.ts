@@ -1,3 +1,4 @@
+import { brief } from "../../core/text.js";
 import type { RunContext } from "../../monitor/notices.js";
 import { Notices } from "../../monitor/notices.js";
 import type { Stepper } from "../../monitor/stepper.js";
@@ -49,6 +50,8 @@ export class RunTrace {
   readonly faults: EstimateTally[];
   readonly log: EpisodeLog;
   readonly undecided: Undecided;
+  /** How many rows had each item of the detector's notes. What moved is counted for each suspect. */
+  readonly notes = new Map<string, { column: string; item: string; suspect: string; count: number }>();
 
   private readonly totals = new Float64Array(Object.keys(LANES).length);
   private readonly bands: Float64Array;
@@ -112,6 +115,7 @@ export class RunTrace {
     totals[LANES.badData] += stepper.badData;
     this.decisions.add(this.rowStart, this.last, totals);
     if (this.faults.length > 0) this.takeEstimates();
+    for (let i = 0; i < stepper.notes.length; i++) this.takeNote(stepper.noteNames[i], stepper.notes[i]);
     this.log.observe(stepper.block > 1 ? this.rowStart : this.now, this.now);
     this.rowStart.sample = NaN;
   }
@@ -127,6 +131,16 @@ export class RunTrace {
       for (let i = 0; i < values.length; i++) values[i] = columns[i][row];
       this.sample(offset + rowNumber(record, row), time ? time.values[row] : NaN, values);
       if (this.stepper.step(values)) this.row();
+    }
+    if (this.stepper.endRecord()) this.row();
+  }
+
+  private takeNote(column: string, text: string): void {
+    const suspect = column === "moved" ? this.stepper.suspect : "";
+    for (const part of text ? text.split(";") : []) {
+      const item = column === "new_modes" ? brief(Number(part), 2) : part;
+      const key = [column, item, suspect].join();
+      this.notes.set(key, { column, item, suspect, count: (this.notes.get(key)?.count ?? 0) + 1 });
     }
   }
 
