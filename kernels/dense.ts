@@ -90,6 +90,13 @@ export function multiplyLower(n: i32, L: usize, stride: i32, x: usize, y: usize)
   multiplyVector(n - i, n, 1, at(L, i * stride), stride, x, at(y, i));
 }
 
+/** y += U·x, with U n×n and zero below its diagonal. */
+export function multiplyUpper(n: i32, U: usize, stride: i32, x: usize, y: usize): void {
+  for (let i = 0; i < n; i += 4) {
+    multiplyVector(min(4, n - i), n - i, 1, at(U, i * stride + i), stride, at(x, i), at(y, i));
+  }
+}
+
 /** A 2×4 tile of C += alpha·A·Bᵀ, held in eight registers. */
 function tile(k: i32, alpha: f64, A: usize, strideA: i32, B: usize, strideB: i32, C: usize, strideC: i32): void {
   const stepA = <usize>strideA * BYTES;

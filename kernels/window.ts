@@ -1,4 +1,4 @@
-// The per-sample work of src/identify/innovation-window.ts, where the mathematics is. It is here because at these
+// The per-sample work of src/methods/innovation-window.ts, where the mathematics is. It is here because at these
 // sizes a call from JavaScript costs as much as the arithmetic that it asks for.
 import { at, cholesky, multiplyLower, multiplyVector, solveLower } from "./dense";
 
@@ -50,4 +50,21 @@ export function whitenRows(L: i32, S: usize, factor: usize, X: usize, count: i32
     for (let i = 0; i < L * L; i++) store<f64>(at(factor, i), i % (L + 1) === 0 ? 1 : 0);
   }
   solveLower(L, factor, L, X, count, L);
+}
+
+/** For each of the m rows x of X: Σ x² in `whole`, and Σ min(x², cap) in `capped`. */
+export function rowEnergies(m: i32, n: i32, cap: f64, X: usize, whole: usize, capped: usize): void {
+  const caps = f64x2.splat(cap);
+  for (let i = 0; i < m; i++, X = at(X, n)) {
+    let all = f64x2.splat(0);
+    let some = all;
+    for (let j = 0; j < n; j += 2) {
+      const x = j + 1 < n ? v128.load(at(X, j)) : v128.load64_zero(at(X, j));
+      const squares = f64x2.mul(x, x);
+      all = f64x2.add(all, squares);
+      some = f64x2.add(some, f64x2.pmin(squares, caps));
+    }
+    store<f64>(at(whole, i), f64x2.extract_lane(all, 0) + f64x2.extract_lane(all, 1));
+    store<f64>(at(capped, i), f64x2.extract_lane(some, 0) + f64x2.extract_lane(some, 1));
+  }
 }

@@ -44,5 +44,22 @@ def fit(rows, channels, past):
     return {"seconds": seconds, "bytes": 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}
 
 
+def wide(path, channels):
+    """One fit of order 2 to the first half of a file of doubles; then a prediction and a quadratic form for each other row."""
+    healthy, record = np.split(np.fromfile(path).reshape(-1, channels), 2)
+    fitting = running = np.inf
+    for _ in range(3):
+        start = time.perf_counter()
+        markov = np.linalg.lstsq(regressors(healthy, 2), healthy[2:], rcond=None)[0].T
+        fitting = min(fitting, time.perf_counter() - start)
+        precision = np.linalg.inv(np.cov(healthy[2:].T - markov @ regressors(healthy, 2).T))
+        start = time.perf_counter()
+        for k in range(2, len(record)):
+            error = record[k] - markov @ record[k - 2 : k].ravel()
+            statistic = error @ precision @ error
+        running = min(running, time.perf_counter() - start)
+    return {"fitting": fitting, "running": running, "last": statistic}
+
+
 job = json.load(sys.stdin)
-json.dump({"detector": detector, "fit": fit}[job.pop("task")](**job), sys.stdout)
+json.dump({"detector": detector, "fit": fit, "wide": wide}[job.pop("task")](**job), sys.stdout)

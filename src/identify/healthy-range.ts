@@ -3,6 +3,9 @@ import { z } from "zod";
 import { matrixSchema, positiveNumber, vectorSchema } from "../core/schema.js";
 import { whitener } from "../linalg/cholesky.js";
 import { checkedMatrix, flatten, tabulate } from "../linalg/matrix.js";
+import { dot } from "../linalg/products.js";
+import type { Workspace } from "../linalg/workspace.js";
+import { createWorkspace } from "../linalg/workspace.js";
 import { chiSquareThreshold } from "../stats/distributions.js";
 import { type Moments, truncateMoments } from "./moments.js";
 
@@ -24,25 +27,27 @@ const MARGIN = 0.25;
 const OUTSIDE_SHARE = 1e-3;
 
 export class RangeCheck {
-  private readonly whitening: Float64Array;
+  private readonly memory: Workspace<"whitening" | "centred" | "white">;
 
   constructor(
     private readonly range: Range,
     channels: number,
   ) {
     checkedMatrix([range.least, range.most, range.centre], "range", 3, channels);
-    this.whitening = flatten(checkedMatrix(range.whitening, "range.whitening", channels, channels));
+    const whitening = checkedMatrix(range.whitening, "range.whitening", channels, channels);
+    this.memory = createWorkspace({ whitening: channels * channels, centred: channels, white: channels });
+    flatten(whitening, this.memory.whitening);
   }
 
   private distance(sample: Float64Array): number {
-    const { centre } = this.range;
-    let distance = 0;
-    for (let i = 0; i < sample.length; i++) {
-      let component = 0;
-      for (let j = 0; j <= i; j++) component += this.whitening[i * sample.length + j] * (sample[j] - centre[j]);
-      distance += component * component;
+    const { kernels, whitening, centred, white } = this.memory;
+    const n = sample.length;
+    for (let i = 0; i < n; i++) {
+      centred[i] = sample[i] - this.range.centre[i];
+      white[i] = 0;
     }
-    return distance;
+    kernels.multiplyLower(n, whitening.byteOffset, n, centred.byteOffset, white.byteOffset);
+    return dot(white, white);
   }
 
   isOutside(sample: Float64Array): boolean {

@@ -1,4 +1,4 @@
-import { Matrix, tabulate } from "../linalg/matrix.js";
+import { Matrix, slice, tabulate } from "../linalg/matrix.js";
 import { borrowWorkspace } from "../linalg/workspace.js";
 
 /** Consecutive good samples, as one array per channel. */
@@ -24,12 +24,14 @@ export interface Moments {
 
 /** Samples scaled and multiplied at a time: few enough to stay in cache. */
 const CHUNK = 500;
+/** Rows of the symmetric block that are multiplied at a time, as far as its diagonal. */
+const PANEL = 32;
 
 export function unscaled(channels: number): Scaling {
   return { offset: Array(channels).fill(0), scale: Array(channels).fill(1) };
 }
 
-/** Σ z(k)·z(k−lag)ᵀ over k = p…N−1, one n×n block per lag, followed by Σ z(k). */
+/** Σ z(k)·z(k−lag)ᵀ over k = p…N−1, one n×n block per lag, followed by Σ z(k). Of lag 0 only the lower triangle is sure. */
 export function laggedSums(run: Run, past: number, { offset, scale }: Scaling): Float64Array {
   const [n, length, stride] = [run.length, run[0].length, CHUNK + past];
   const { kernels, z, sums } = borrowWorkspace({ z: n * stride, sums: (past + 1) * n * n + n });
@@ -43,7 +45,12 @@ export function laggedSums(run: Run, past: number, { offset, scale }: Scaling): 
       sums[(past + 1) * n * n + c] += sum;
     }
     const now = z.byteOffset + 8 * past;
-    for (let lag = 0; lag <= past; lag++) {
+    for (let top = 0; top < n; top += PANEL) {
+      const rows = Math.min(PANEL, n - top);
+      const block = sums.byteOffset + 8 * top * n;
+      kernels.multiplyTransposed(rows, top + rows, count, 1, now + 8 * top * stride, stride, now, stride, block, n);
+    }
+    for (let lag = 1; lag <= past; lag++) {
       const block = sums.byteOffset + 8 * lag * n * n;
       kernels.multiplyTransposed(n, n, count, 1, now, stride, now - 8 * lag, stride, block, n);
     }
@@ -58,9 +65,10 @@ export function laggedSums(run: Run, past: number, { offset, scale }: Scaling): 
 export function laggedMoments(runs: readonly Run[], past: number, scaling: Scaling): Moments {
   const n = scaling.offset.length;
   const size = (past + 1) * n;
-  const products = new Float64Array(size * size);
+  const products = new Matrix(size, size);
   const sums = new Float64Array(size);
-  const one = { products: new Float64Array(size * size), sums: new Float64Array(size) };
+  // The block row that was summed last.
+  const one = { products: new Float64Array(n * size), sums: new Float64Array(n) };
   let count = 0;
   for (const run of runs.filter((candidate) => candidate[0].length > past)) {
     const length = run[0].length;
@@ -71,36 +79,43 @@ export function laggedMoments(runs: readonly Run[], past: number, scaling: Scali
       });
     const [head, tail] = [stackedFrom(0), stackedFrom(length - past)];
     for (let i = size - 1; i >= 0; i--) {
-      const newest = i >= past * n;
-      one.sums[i] = newest ? lagged[(past + 1) * n * n + (i % n)] : one.sums[i + n] + head[i] - tail[i];
-      sums[i] += one.sums[i];
+      const [c, newest] = [i % n, i >= past * n];
+      const row = one.products.subarray(c * size, (c + 1) * size);
+      one.sums[c] = newest ? lagged[(past + 1) * n * n + c] : one.sums[c] + head[i] - tail[i];
+      sums[i] += one.sums[c];
+      for (let lag = 0; newest && lag <= past; lag++) {
+        row.set(lagged.subarray((lag * n + c) * n, (lag * n + c + 1) * n), (past - lag) * n);
+      }
       for (let j = 0; j <= i; j++) {
-        one.products[i * size + j] = newest
-          ? lagged[((past - Math.floor(j / n)) * n + (i % n)) * n + (j % n)]
-          : one.products[(i + n) * size + j + n] + head[i] * head[j] - tail[i] * tail[j];
-        products[i * size + j] += one.products[i * size + j];
+        if (!newest) row[j] = row[j + n] + head[i] * head[j] - tail[i] * tail[j];
+        products.set(i, j, products.get(i, j) + row[j]);
       }
     }
     count += length - past;
   }
-  const symmetric = tabulate(size, size, (i, j) => products[Math.max(i, j) * size + Math.min(i, j)]);
-  return { channels: n, past, count, sums: Array.from(sums), products: symmetric };
+  for (let i = 0; i < size; i++) for (let j = 0; j < i; j++) products.set(j, i, products.get(i, j));
+  return { channels: n, past, count, sums: Array.from(sums), products };
 }
 
 /** a + sign·b: the moments of two records together, or of one without a part of it. */
 export function combineMoments(a: Moments, b: Moments, sign: 1 | -1 = 1): Moments {
+  const size = a.sums.length;
+  const products = new Matrix(size, size);
+  for (let i = 0; i < size; i++)
+    for (let j = 0; j < size; j++) products.set(i, j, a.products.get(i, j) + sign * b.products.get(i, j));
   return {
     ...a,
     count: a.count + sign * b.count,
     sums: a.sums.map((sum, i) => sum + sign * b.sums[i]),
-    products: sign > 0 ? Matrix.add(a.products, b.products) : Matrix.sub(a.products, b.products),
+    products,
   };
 }
 
 /** The moments of the same samples k for a lower order. */
 export function truncateMoments(moments: Moments, past: number): Moments {
+  if (past === moments.past) return moments;
   const [skip, size] = [(moments.past - past) * moments.channels, (past + 1) * moments.channels];
-  const products = tabulate(size, size, (i, j) => moments.products.get(skip + i, skip + j));
+  const products = slice(moments.products, skip, skip, size, size);
   return { ...moments, past, sums: moments.sums.slice(skip), products };
 }
 

@@ -60,8 +60,10 @@ function longestStay(values: Float64Array, width: number, counts?: (value: numbe
 function readingsOf(records: readonly SignalRecord[], channel: number): Float64Array {
   const values = new Float64Array(records.reduce((sum, record) => sum + record.rows, 0));
   let count = 0;
-  for (const { columns } of records)
-    for (const value of columns[channel]) if (Number.isFinite(value)) values[count++] = value;
+  for (const { columns, rows } of records) {
+    const column = columns[channel];
+    for (let row = 0; row < rows; row++) if (Number.isFinite(column[row])) values[count++] = column[row];
+  }
   return values.subarray(0, count);
 }
 

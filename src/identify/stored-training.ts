@@ -1,5 +1,6 @@
 /** What a monitor keeps of its healthy data, so that more can be added when the old records are gone. */
 import { z } from "zod";
+import { fromBase64, toBase64 } from "../core/base64.js";
 import { LIMITS } from "../core/limits.js";
 import { matrixSchema, positiveNumber, vectorSchema, wholeNumber } from "../core/schema.js";
 import { checkedMatrix, tabulate } from "../linalg/matrix.js";
@@ -25,8 +26,8 @@ export const trainingSchema = z.object({
   testFactors: z.object({ steady: z.array(positiveNumber()), peak: z.array(positiveNumber()) }).optional(),
   /** The same for each channel's bias test, in a monitor that has those instead. */
   biasFactors: z.array(positiveNumber()).optional(),
-  /** Of the lasting test's features: their means, and the lower triangle of their covariance. */
-  features: z.object({ count: positiveNumber(), means: vectorSchema, covariance: matrixSchema }).optional(),
+  /** Of the lasting test's features: their means, and the lower triangle of their covariance as doubles in base64, which is quick to read. */
+  features: z.object({ count: positiveNumber(), means: vectorSchema, covariance: z.string() }).optional(),
 });
 
 export type Training = z.infer<typeof trainingSchema>;
@@ -63,25 +64,25 @@ export function earlierDrift(training: StoredTraining, scaling: Scaling): number
   });
 }
 
-/** Digits of the features' covariance that are kept. Each relation adds more than their round-off to its diagonal. */
-const FEATURE_DIGITS = 9;
-
 export function storedFeatures({ count, sums, products }: Moments): Training["features"] {
   const means = sums.map((sum) => sum / count);
-  const covariance = means.map((mean, i) =>
-    Array.from({ length: i + 1 }, (_, j) =>
-      Number((products.get(i, j) / count - mean * means[j]).toFixed(FEATURE_DIGITS)),
-    ),
-  );
-  return { count, means, covariance };
+  const lower = new Float64Array((means.length * (means.length + 1)) / 2);
+  for (let i = 0, at = 0; i < means.length; i++) {
+    for (let j = 0; j <= i; j++) lower[at++] = products.get(i, j) / count - means[i] * means[j];
+  }
+  return { count, means, covariance: toBase64(lower) };
 }
 
 export function earlierFeatures(training: StoredTraining, scaling: Scaling): Moments | undefined {
   if (!training.features) return undefined;
   const { count, means, covariance } = training.features;
   const channels = scaling.scale.length;
+  const isWhole =
+    /^[\w+/]*=*$/.test(covariance) && covariance.length === 4 * Math.ceil((4 * means.length * (means.length + 1)) / 3);
+  const lower = new Float64Array(isWhole ? fromBase64(covariance) : new ArrayBuffer(0));
   const square = tabulate(means.length, means.length, (i, j) => {
-    return count * (covariance[Math.max(i, j)]?.[Math.min(i, j)] + means[i] * means[j]);
+    const row = Math.max(i, j);
+    return count * (lower[(row * (row + 1)) / 2 + Math.min(i, j)] + means[i] * means[j]);
   });
   const products = checkedMatrix(square, "The monitor's training features");
   const moments = {

@@ -1,4 +1,4 @@
-import { quantile } from "../stats/summary.js";
+import { sortedQuantile } from "../stats/summary.js";
 
 /** Finds the few rows of a healthy log that are far from all the others: a start-up, a glitch, a code for no value. */
 
@@ -25,10 +25,14 @@ const MOST_SORTED = 5000;
 /** The least and greatest of the usual values of a series. */
 function usualSpan(length: number, valueAt: (t: number) => number): { low: number; high: number } {
   const stride = Math.ceil(length / MOST_SORTED);
-  const some = Float64Array.from({ length: Math.ceil(length / stride) }, (_, i) => valueAt(i * stride)).filter(
-    Number.isFinite,
-  );
-  return { low: quantile(some, TAIL), high: quantile(some, 1 - TAIL) };
+  const some = new Float64Array(Math.ceil(length / stride));
+  let count = 0;
+  for (let t = 0; t < length; t += stride) {
+    some[count] = valueAt(t);
+    if (Number.isFinite(some[count])) count++;
+  }
+  const sorted = some.subarray(0, count).sort();
+  return { low: sortedQuantile(sorted, TAIL), high: sortedQuantile(sorted, 1 - TAIL) };
 }
 
 /** What passes the fence, if little else comes near it: a heavy tail is the plant's own way too. */

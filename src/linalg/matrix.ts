@@ -48,7 +48,9 @@ export function identity(n: number): Matrix {
 
 /** A copy of the rows×columns block of A whose corner is (top, left). It may be empty. */
 export function slice(A: Matrix, top: number, left: number, rows: number, columns: number): Matrix {
-  return tabulate(rows, columns, (i, j) => A.get(top + i, left + j));
+  const block = new Matrix(rows, columns);
+  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) block.set(i, j, A.get(top + i, left + j));
+  return block;
 }
 
 /** Writes `block` into A with its corner at (top, left). */

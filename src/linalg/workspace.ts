@@ -1,3 +1,4 @@
+import { fromBase64 } from "../core/base64.js";
 import { InputError } from "../core/errors.js";
 import { platformFailure } from "../core/platform.js";
 import { kernelBinary } from "./kernels.generated.js";
@@ -13,6 +14,12 @@ export interface Kernels {
   axpy(n: number, alpha: number, x: number, y: number): void;
   /** y += alpha·A·x, with A m×k */
   multiplyVector(m: number, k: number, alpha: number, A: number, stride: number, x: number, y: number): void;
+  /** y += L·x, with L n×n and zero above its diagonal */
+  multiplyLower(n: number, L: number, stride: number, x: number, y: number): void;
+  /** y += U·x, with U n×n and zero below its diagonal */
+  multiplyUpper(n: number, U: number, stride: number, x: number, y: number): void;
+  /** For each of the m rows x of X: Σ x² in `whole`, and Σ min(x², cap) in `capped`. */
+  rowEnergies(m: number, n: number, cap: number, X: number, whole: number, capped: number): void;
   /** y += alpha·Aᵀ·x, with A m×k */
   combineRows(m: number, k: number, alpha: number, A: number, stride: number, x: number, y: number): void;
   /** C += alpha·A·Bᵀ, with A m×k and B n×k */
@@ -42,6 +49,19 @@ export interface Kernels {
   slideCovariance(L: number, rank: number, V: number, x: number, regressors: number, S: number): void;
   /** Factors the L×L matrix S, or takes the identity if it has no factor, and solves that against the rows of X. */
   whitenRows(L: number, S: number, factor: number, X: number, count: number): void;
+  /** y[r] = offsets[r] + Σ weights·features over the terms of each relation r from `from` up to `to`. */
+  predictRelations(
+    from: number,
+    to: number,
+    firsts: number,
+    sources: number,
+    weights: number,
+    offsets: number,
+    features: number,
+    y: number,
+  ): void;
+  /** Adds (a·g, b·g²) to the pair in `sums` of each term's channel, for its relation's pair (a, b) and its own gain g. */
+  spreadRelations(count: number, firsts: number, sources: number, gains: number, pairs: number, sums: number): void;
 }
 
 /** Named arrays that the kernels can reach. */
@@ -76,7 +96,7 @@ function allocate(bytes: number): Block {
     );
   }
   try {
-    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(kernelBinary), (letter) => letter.charCodeAt(0)));
+    compiled ??= new WebAssembly.Module(fromBase64(kernelBinary));
     const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) + 1 });
     const instance = new WebAssembly.Instance(compiled, { env: { memory } });
     return { buffer: memory.buffer, kernels: { ...instance.exports } as unknown as Kernels };

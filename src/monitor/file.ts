@@ -58,14 +58,28 @@ const contentSchema = z.object({
 export type MonitorContent = z.infer<typeof contentSchema>;
 export type MonitorFile = { format: typeof FORMAT; version: typeof VERSION; checksum: string } & MonitorContent;
 
+/** JSON with its keys in order. */
+function canonicalJson(value: unknown): string | undefined {
+  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  if (Array.isArray(value)) {
+    if (value.every((item) => typeof item !== "object")) return JSON.stringify(value);
+    return `[${value.map((item) => canonicalJson(item) ?? "null")}]`;
+  }
+  if ("toJSON" in value && typeof value.toJSON === "function") return canonicalJson(value.toJSON());
+  // An object puts keys that are whole numbers first, and stored checksums depend on that.
+  const sorted = Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+  const members = Object.entries(sorted).flatMap(([key, item]) => {
+    const text = canonicalJson(item);
+    return text === undefined ? [] : `${JSON.stringify(key)}:${text}`;
+  });
+  return `{${members}}`;
+}
+
 /** A 64-bit fingerprint of JSON content, whatever the order of its keys: two lanes of FNV-style hashing. */
 export function fingerprint(content: unknown): string {
-  const text = JSON.stringify(content, (_, value) =>
-    value && typeof value === "object" && !Array.isArray(value)
-      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : value,
-  );
-  let [low, high] = [0x811c9dc5, 0x9e3779b9];
+  const text = canonicalJson(content) ?? "";
+  let low = 0x811c9dc5 | 0;
+  let high = 0x9e3779b9 | 0;
   for (let i = 0; i < text.length; i++) {
     low = Math.imul(low ^ text.charCodeAt(i), 0x01000193);
     high = Math.imul(high ^ low ^ (high >>> 15), 0x85ebca6b);
@@ -73,8 +87,19 @@ export function fingerprint(content: unknown): string {
   return [high, low].map((lane) => (lane >>> 0).toString(16).padStart(8, "0")).join("");
 }
 
-export function toMonitorFile(content: MonitorContent): MonitorFile {
-  return { format: FORMAT, version: VERSION, checksum: fingerprint(content), ...content };
+/** A new design as it will be once saved and read again. */
+export function toMonitorFile(content: MonitorContent, source: string): MonitorFile {
+  return parseMonitorFile({ format: FORMAT, version: VERSION, ...asJson(content) }, source);
+}
+
+/** What JSON makes of a value, without writing out its lists of numbers. */
+function asJson<Value>(value: Value): Value {
+  if (typeof value === "number") return (Number.isFinite(value) ? value + 0 : null) as Value;
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => asJson(item) ?? null) as Value;
+  if (Object.getPrototypeOf(value) !== Object.prototype) return JSON.parse(JSON.stringify(value));
+  const members = Object.entries(value).filter(([, item]) => item !== undefined && typeof item !== "function");
+  return Object.fromEntries(members.map(([key, item]) => [key, asJson(item)])) as Value;
 }
 
 /** A stored file's fields, once its JSON, format name and version are known to be readable. */
@@ -106,11 +131,13 @@ export function openStored(stored: unknown, source: string, format: string, newe
 export function parseMonitorFile(stored: unknown, source: string): MonitorFile {
   const { format: _format, version: _version, checksum, ...fields } = openStored(stored, source, FORMAT, VERSION);
   const content = validated(contentSchema, fields, `${source} is damaged`);
-  if (checksum !== undefined && checksum !== fingerprint(fields)) {
+  const own = fingerprint(content);
+  // The two differ if the file has fields that are not known here.
+  if (checksum !== undefined && checksum !== own && checksum !== fingerprint(fields)) {
     throw new InputError(
       `${source} is damaged: its content no longer matches its checksum. Restore it or design it again; ` +
         'if you edited it on purpose, delete its "checksum" field.',
     );
   }
-  return toMonitorFile(content);
+  return { format: FORMAT, version: VERSION, checksum: own, ...content };
 }

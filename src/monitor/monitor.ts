@@ -216,5 +216,5 @@ export async function loadMonitor(stored: unknown, source = "The monitor"): Prom
 
 /** A new design, taken through its stored form so that it runs exactly as it will after saving. */
 export async function monitorOf(content: MonitorContent): Promise<Monitor> {
-  return loadMonitor(JSON.stringify(toMonitorFile(content)), "The new monitor");
+  return Monitor.open(toMonitorFile(content, "The new monitor"), "The new monitor");
 }

@@ -1,3 +1,5 @@
+import { fromBase64, toBase64 } from "../core/base64.js";
+
 /** Long arrays of numbers as text, for the page's script. */
 
 /** Each value is `offset` plus a float of `bits` bits. */
@@ -8,8 +10,6 @@ export interface Packed {
 }
 
 const LARGEST_FLOAT32 = 3.4e38;
-/** Bytes that are turned into characters in one call. */
-const CHUNK = 8192;
 
 /** A signal that moves little on a high level keeps its detail in 32 bits only once that level is taken off. */
 function levelOf(values: Float64Array): number {
@@ -22,13 +22,10 @@ function levelOf(values: Float64Array): number {
 export function pack(values: Float64Array, bits: 32 | 64 = 32): Packed {
   const offset = bits === 32 ? levelOf(values) : 0;
   const narrowed = (value: number): number => Math.max(-LARGEST_FLOAT32, Math.min(LARGEST_FLOAT32, value - offset));
-  const bytes = new Uint8Array((bits === 32 ? Float32Array.from(values, narrowed) : values.slice()).buffer);
-  let binary = "";
-  for (let at = 0; at < bytes.length; at += CHUNK) binary += String.fromCharCode(...bytes.subarray(at, at + CHUNK));
-  return { offset, bits, base64: btoa(binary) };
+  return { offset, bits, base64: toBase64(bits === 32 ? Float32Array.from(values, narrowed) : values) };
 }
 
 export function unpack({ offset, bits, base64 }: Packed): number[] {
-  const { buffer } = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+  const buffer = fromBase64(base64);
   return Array.from(bits === 32 ? new Float32Array(buffer) : new Float64Array(buffer), (value) => offset + value);
 }

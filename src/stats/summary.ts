@@ -20,7 +20,11 @@ export function rootMeanSquare(values: ArrayLike<number>): number {
 
 /** The value below which `share` of the values lie, interpolating between neighbours. */
 export function quantile(values: ArrayLike<number>, share: number): number {
-  const sorted = Float64Array.from(values).sort();
+  return sortedQuantile(new Float64Array(values).sort(), share);
+}
+
+/** The same, of values that are in rising order. */
+export function sortedQuantile(sorted: Float64Array, share: number): number {
   const position = share * (sorted.length - 1);
   const below = Math.floor(position);
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
@@ -35,4 +39,11 @@ export function biasAndVariance(errors: readonly ArrayLike<number>[]): [bias: nu
   const bias = Math.hypot(...errors.map(mean));
   const spread = errors.reduce((sum, series) => sum + variance(series), 0);
   return [bias, spread, Math.sqrt(bias ** 2 + spread)];
+}
+
+/** The largest value, or 0 if none is positive. */
+export function largest(values: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] > most) most = values[i];
+  return most;
 }

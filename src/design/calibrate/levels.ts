@@ -1,5 +1,5 @@
 import { calibratedLevel, conformalLevel, withoutOddBlock } from "../../stats/calibration.js";
-import { mean } from "../../stats/summary.js";
+import { largest, mean } from "../../stats/summary.js";
 
 /** From a detector's held-out tests to the level at which each alarms. All are in units of its theoretical threshold. */
 
@@ -18,8 +18,6 @@ const RUN_SHARE = 1 / 3;
 /** A shorter log than this has not shown how the plant wanders. Its level is moved further from the mean, at most so many times. */
 const LONG_LOG = 1200;
 const MOST_EXTENSION = 2;
-
-const largest = (values: Float64Array): number => values.reduce((a, b) => Math.max(a, b), 0);
 
 /** The level of a single test. */
 export function singleLevel(values: Float64Array, rate: number, window: number): number {

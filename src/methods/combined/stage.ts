@@ -1,5 +1,6 @@
 import { InputError } from "../../core/errors.js";
 import type { Detector, FaultRegression, Suspect } from "../../core/stage.js";
+import { largest } from "../../stats/summary.js";
 import { LastingTest } from "../lasting/stage.js";
 import { rankSuspects } from "../suspects.js";
 import { ACTUATOR_HANDICAP } from "../varx/stage.js";
@@ -141,8 +142,8 @@ export class CombinedDetector implements Detector {
 
   private score(): Float64Array {
     const { scores, onsetScores, lasting } = this;
-    const onset = largestOf(onsetScores);
-    const settled = lasting ? largestOf(lasting.scores) : 0;
+    const onset = largest(onsetScores);
+    const settled = lasting ? largest(lasting.scores) : 0;
     const weight = Math.min(1, SETTLED_SAY / settled);
     for (let c = 0; c < scores.length; c++) {
       const behind = Math.min(ONSET_SAY, onset - onsetScores[c]) + weight * (settled - (lasting?.scores[c] ?? 0));
@@ -150,12 +151,6 @@ export class CombinedDetector implements Detector {
     }
     return scores;
   }
-}
-
-function largestOf(scores: Float64Array): number {
-  let largest = 0;
-  for (let c = 0; c < scores.length; c++) largest = Math.max(largest, scores[c]);
-  return largest;
 }
 
 /** By how much the largest score leads the next. */

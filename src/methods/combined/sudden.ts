@@ -1,5 +1,6 @@
 import { checkedMatrix } from "../../linalg/matrix.js";
 import { chiSquareThreshold } from "../../stats/distributions.js";
+import { largest } from "../../stats/summary.js";
 import { VarxDetector } from "../varx/stage.js";
 import { Bridge } from "./bridge.js";
 import type { CombinedGains } from "./gains.js";
@@ -37,7 +38,7 @@ export class SuddenTest extends VarxDetector {
   ) {
     super({ kind: "varx", window: gains.window, filter: gains.filter }, names, outputs);
     checkedMatrix([gains.steadyWeights, gains.peakWeights], "weights", 2, outputs + 1);
-    const { gain, innovations } = this.window.memory;
+    const { gain, innovations, projections } = this.window.memory;
     this.tests = { steady: new Float64Array(outputs + 1), peak: new Float64Array(outputs + 1) };
     this.rounding = new RoundingNoise(gain, names.length, outputs);
     this.bridge = new Bridge(bridgeCapacity(gains, names.length));
@@ -45,7 +46,7 @@ export class SuddenTest extends VarxDetector {
     this.newest = innovations.subarray(innovations.length - outputs);
     this.excused = new Float64Array(outputs);
     this.joining = joiningLimit(outputs);
-    this.state = [...this.window.state, ...this.bridge.state, this.lastRead, this.afterBlank];
+    this.state = [...this.window.state, projections, ...this.bridge.state, this.lastRead, this.afterBlank];
     this.interrupt();
   }
 
@@ -56,10 +57,11 @@ export class SuddenTest extends VarxDetector {
 
   /** Empties the window. It is tested as it refills, with zeros for what it lacks. */
   override interrupt(): void {
-    const { innovations, regressors, covariance } = this.window.memory;
+    const { innovations, projections, regressors, covariance } = this.window.memory;
     this.window.interrupt();
     this.bridge.clear();
     innovations.fill(0);
+    projections.fill(0);
     regressors.fill(0);
     for (let i = 0; i < covariance.length; i++) covariance[i] = i % (this.window.length + 1) === 0 ? 1 : 0;
     this.afterBlank[0] = 0;
@@ -96,6 +98,7 @@ export class SuddenTest extends VarxDetector {
     window.advance();
     const misfit = bridge.correct(gain, history, this.newest, excused);
     this.rounding.removeFrom(this.newest);
+    this.project(window.length - 1);
     return !mayNotJoin || misfit <= this.joining;
   }
 
@@ -107,28 +110,23 @@ export class SuddenTest extends VarxDetector {
 
   override statistic(): number {
     const { cap, steadyWeights, peakWeights } = this.gains;
-    const { white, along } = this.window.memory;
-    const { outputs, length } = this.window;
+    const { kernels, white, energies, capped } = this.window.memory;
     const { steady, peak } = this.tests;
     this.window.decorrelate();
     this.scored = false;
-    this.measureOutputs();
-    let statistic = 0;
-    for (let test = 0; test <= outputs; test++) {
-      const values = test === 0 ? white : along;
-      const from = test === 0 ? 0 : (test - 1) * length;
-      const to = test === 0 ? white.length : from + length;
-      let capped = 0;
-      let whole = 0;
-      for (let i = from; i < to; i++) {
-        const square = values[i] * values[i];
-        whole += square;
-        capped += Math.min(square, cap);
-      }
-      steady[test] = steadyWeights[test] * capped;
-      peak[test] = peakWeights[test] * whole;
-      statistic = Math.max(statistic, steady[test], peak[test]);
+    kernels.rowEnergies(1, white.length, cap, white.byteOffset, energies.byteOffset, capped.byteOffset);
+    steady[0] = steadyWeights[0] * capped[0];
+    peak[0] = peakWeights[0] * energies[0];
+    this.measureProjections(cap);
+    for (let j = 0; j < energies.length; j++) {
+      steady[j + 1] = steadyWeights[j + 1] * capped[j];
+      peak[j + 1] = peakWeights[j + 1] * energies[j];
     }
-    return statistic;
+    return Math.max(largest(steady), largest(peak));
+  }
+
+  /** `statistic` has filled them. */
+  protected override measureOutputs(): number {
+    return largest(this.window.memory.energies);
   }
 }

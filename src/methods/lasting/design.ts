@@ -80,10 +80,12 @@ function fillResiduals(
   from: number,
   to: number,
 ): void {
-  into.fill(-offset, from, to);
-  for (const [i, place] of places.entries()) {
-    const [column, weight] = [columns[place], weights[i]];
-    for (let t = from; t < to; t++) into[t] += weight * column[t];
+  const output = columns[places[places.length - 1]];
+  for (let t = from; t < to; t++) into[t] = output[t] - offset;
+  for (let i = 0; i + FEATURES < places.length; i += FEATURES) {
+    const [a, b, c, d] = places.slice(i, i + FEATURES).map((place) => columns[place]);
+    const [wa, wb, wc, wd] = weights.slice(i, i + FEATURES);
+    for (let t = from; t < to; t++) into[t] += wa * a[t] + wb * b[t] + (wc * c[t] + wd * d[t]);
   }
 }
 
@@ -141,11 +143,13 @@ export async function designLasting(
   );
   const moments = [...folds, ...(earlier ? [earlier.moments] : [])].reduce((a, b) => combineMoments(a, b));
   const statistics = new FeatureStatistics(moments);
+  const withoutFold = folds.map((fold) => new FeatureStatistics(moments, fold));
   const trial = validation ? featuresOf(shortened(validation), scaling) : { columns, starts };
   const moving = scaling.scale.flatMap((_, c) => (constant.includes(c) ? [] : [c]));
   const share = rate / moving.filter((c) => c >= inputs.length).length;
   const solver = await loadSolver();
 
+  const values = new Float64Array(trial.columns[0].length);
   const relations: Relation[] = [];
   const outputs = scaling.scale.flatMap((_, c) => (c < inputs.length ? [] : [c]));
   for (const channel of [...outputs, ...moving.filter((c) => c < inputs.length)]) {
@@ -157,11 +161,10 @@ export async function designLasting(
     }
     const others = moving.filter((c) => c !== channel);
     const { sources, residual, refit } = fitRelation(statistics, others, channel, solver, settings.solver === "scs");
-    const values = new Float64Array(trial.columns[0].length);
     if (validation) fillResiduals(values, residual, trial.columns, 0, values.length);
     else {
       for (const [f, { from, to }] of blocks.entries()) {
-        fillResiduals(values, refit(new FeatureStatistics(moments, folds[f])), columns, from, to);
+        fillResiduals(values, refit(withoutFold[f]), columns, from, to);
       }
     }
     const { sd, scatter, limits } = limitsOf({ values, starts: trial.starts }, share);

@@ -1,4 +1,4 @@
-import type { Matrix } from "ml-matrix";
+import { Matrix } from "ml-matrix";
 import type { Solver } from "../../convex/solver.js";
 import type { Moments } from "../../identify/moments.js";
 import { tabulate } from "../../linalg/matrix.js";
@@ -18,36 +18,58 @@ const OUTPUT_FLOOR = 1e-4;
 
 /** The features of some channels, a row of `FEATURES` after another. */
 function placesOf({ channels }: Moments, sources: readonly number[]): number[] {
-  return sources.flatMap((c) => Array.from({ length: FEATURES }, (_, k) => k * channels + c));
+  const places: number[] = [];
+  for (const c of sources) for (let k = 0; k < FEATURES; k++) places.push(k * channels + c);
+  return places;
 }
 
 /** Covariances and means of the features in `moments`, less those of a part that is held out. */
 export class FeatureStatistics {
   private readonly count: number;
+  private readonly means: Float64Array;
 
   constructor(
     readonly moments: Moments,
     private readonly heldOut?: Moments,
   ) {
     this.count = moments.count - (heldOut?.count ?? 0);
+    this.means = Float64Array.from(moments.sums, (sum, i) => (sum - (heldOut?.sums[i] ?? 0)) / this.count);
   }
 
   mean(i: number): number {
-    return (this.moments.sums[i] - (this.heldOut?.sums[i] ?? 0)) / this.count;
+    return this.means[i];
   }
 
   covariance(i: number, j: number): number {
     const product = this.moments.products.get(i, j) - (this.heldOut?.products.get(i, j) ?? 0);
-    return product / this.count - this.mean(i) * this.mean(j);
+    return product / this.count - this.means[i] * this.means[j];
+  }
+
+  /** The covariance of every feature with Σ weights·features, for data of which nothing is held out. */
+  covariancesWith(places: readonly number[], weights: readonly number[]): Float64Array {
+    const { means, count, moments } = this;
+    const centre = places.reduce((sum, place, i) => sum + weights[i] * means[place], 0);
+    const covariances = new Float64Array(means.length);
+    for (const [i, place] of places.entries()) {
+      const weight = weights[i] / count;
+      for (let j = 0; j < means.length; j++) covariances[j] += weight * moments.products.get(place, j);
+    }
+    for (let j = 0; j < means.length; j++) covariances[j] -= centre * means[j];
+    return covariances;
   }
 
   /** Of the sources' features, then the output. */
   regression(sources: readonly number[], output: number): Matrix {
     const places = [...placesOf(this.moments, sources), output];
-    return tabulate(places.length, places.length, (i, j) => {
-      const floor = i === places.length - 1 ? OUTPUT_FLOOR : JITTER;
-      return this.covariance(places[i], places[j]) + (i === j ? floor : 0);
-    });
+    const covariance = new Matrix(places.length, places.length);
+    for (let i = 0; i < places.length; i++) {
+      for (let j = 0; j < i; j++) {
+        const entry = this.covariance(places[i], places[j]);
+        covariance.set(i, j, entry).set(j, i, entry);
+      }
+      covariance.set(i, i, this.covariance(places[i], places[i]) + (i === places.length - 1 ? OUTPUT_FLOOR : JITTER));
+    }
+    return covariance;
   }
 
   /** The mean and standard deviation of Σ weights·features. */
@@ -73,11 +95,13 @@ function screen(statistics: FeatureStatistics, candidates: readonly number[], ou
     const places = [...placesOf(statistics.moments, chosen), output];
     const penalties = Array(places.length - 1).fill(SPARSITY ** 2);
     const residual = [...ridgeFit(covariance, penalties).map((weight) => -weight), 1];
-    const pullOf = (place: number): number =>
-      places.reduce((sum, other, i) => sum + residual[i] * statistics.covariance(place, other), 0);
-    const pulls = candidates.map((c) =>
-      chosen.includes(c) ? 0 : Math.hypot(...placesOf(statistics.moments, [c]).map(pullOf)),
-    );
+    const covariances = statistics.covariancesWith(places, residual);
+    const pulls = candidates.map((c) => {
+      let squares = 0;
+      for (let place = c; place < covariances.length; place += statistics.moments.channels)
+        squares += covariances[place] ** 2;
+      return chosen.includes(c) ? 0 : Math.sqrt(squares);
+    });
     const strongest = Math.max(...pulls);
     if (strongest < NEAR_ENTRY * SPARSITY * Math.sqrt(dot(residual, apply(covariance, residual)))) break;
     chosen.push(candidates[pulls.indexOf(strongest)]);

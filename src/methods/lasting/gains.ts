@@ -4,7 +4,7 @@ import { matrixSchema, positiveNumber, vectorSchema, wholeNumber } from "../../c
 
 /** The stored test for lasting faults, in scaled units. */
 
-/** Every channel enters a relation by its value, and by its exponential averages with these poles. */
+/** Every channel enters a relation by its value, and by its exponential averages with these poles. A kernel counts on three. */
 export const FEATURE_POLES = [0.7, 0.95, 0.99];
 export const FEATURES = FEATURE_POLES.length + 1;
 /** The poles of a residual's two averages. */

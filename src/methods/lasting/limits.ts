@@ -41,10 +41,11 @@ function averaged(values: Float64Array, starts: readonly number[], pole: number)
   return averages;
 }
 
-/** How many independent values a series of zero mean is worth, by the sum of its first positive autocorrelations. */
-export function effectiveCount(values: Float64Array): number {
+/** How many independent values a series is worth, by the sum of its first positive autocorrelations about `level`. */
+export function effectiveCount(values: Float64Array, level = 0): number {
   const stride = Math.max(LEAST_STRIDE, Math.ceil(values.length / MOST_VALUES));
-  const some = Float64Array.from({ length: Math.ceil(values.length / stride) }, (_, i) => values[i * stride]);
+  const some = new Float64Array(Math.ceil(values.length / stride));
+  for (let i = 0; i < some.length; i++) some[i] = values[i * stride] - level;
   const power = dot(some, some);
   let time = 1;
   for (let lag = 1; lag < some.length / 4; lag++) {
@@ -58,13 +59,13 @@ export function effectiveCount(values: Float64Array): number {
 /** What |centre + deviation| should exceed with probability `rate`: Student's bound, or a margin over the tail seen. */
 function bound(deviations: Float64Array, centre: number, hidden: number, rate: number): number {
   const level = mean(deviations);
-  const moves = deviations.map((deviation) => deviation - level);
-  const degrees = LEAST_DEGREES + DEGREES_SHARE * effectiveCount(moves);
-  const spread = Math.hypot(rootMeanSquare(moves), hidden) * Math.sqrt(fisherThreshold(rate, 1, degrees));
+  const moves = Math.sqrt(Math.max(0, rootMeanSquare(deviations) ** 2 - level ** 2));
+  const degrees = LEAST_DEGREES + DEGREES_SHARE * effectiveCount(deviations, level);
+  const spread = Math.hypot(moves, hidden) * Math.sqrt(fisherThreshold(rate, 1, degrees));
   const student = Math.abs(centre + level) + spread;
   const beyond: number[] = [];
-  for (const deviation of deviations) {
-    const limit = TAIL_MARGIN * Math.abs(centre + deviation);
+  for (let t = 0; t < deviations.length; t++) {
+    const limit = TAIL_MARGIN * Math.abs(centre + deviations[t]);
     if (limit > student) beyond.push(limit);
   }
   return (
@@ -84,15 +85,14 @@ export function limitsOf(
   const limit = (deviations: Float64Array, centre = 0): number =>
     withoutOddBlock(deviations, (some) => bound(some, centre, hidden, rate), ODD_BLOCK);
   const clip = CLIP * Math.max(FLOOR, limit(averaged(values, starts, QUICK)));
-  const clipped = values.map((value) => Math.max(-clip, Math.min(clip, value)));
+  const clipped = new Float64Array(values.length);
+  for (let t = 0; t < values.length; t++) clipped[t] = Math.max(-clip, Math.min(clip, values[t]));
   const slow = averaged(clipped, starts, SLOW);
-  const distances = clipped.map((value, t) => Math.abs(value - slow[t]));
+  const distances = new Float64Array(values.length);
+  for (let t = 0; t < values.length; t++) distances[t] = Math.abs(clipped[t] - slow[t]);
   const scatter = mean(distances);
-  const excess = averaged(
-    distances.map((distance) => distance - scatter),
-    starts,
-    SLOW,
-  );
+  for (let t = 0; t < values.length; t++) distances[t] -= scatter;
+  const excess = averaged(distances, starts, SLOW);
   return {
     sd,
     scatter,

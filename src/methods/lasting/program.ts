@@ -5,9 +5,11 @@ import { matmul } from "../../convex/model/operations.js";
 import { minimize } from "../../convex/model/problem.js";
 import { SolveError } from "../../convex/result.js";
 import type { Solver } from "../../convex/solver.js";
-import { cholesky, solvePositive } from "../../linalg/cholesky.js";
-import { slice, tabulate } from "../../linalg/matrix.js";
+import { ComputationError } from "../../core/errors.js";
+import { cholesky } from "../../linalg/cholesky.js";
+import { flatten, slice } from "../../linalg/matrix.js";
 import { apply } from "../../linalg/products.js";
+import { borrowWorkspace } from "../../linalg/workspace.js";
 import { FEATURES } from "./gains.js";
 
 /**
@@ -59,8 +61,16 @@ export function solveRelation(covariance: Matrix, solver: Solver): SparseFit {
 export function ridgeFit(covariance: Matrix, penalties: readonly number[]): number[] {
   const size = penalties.length;
   if (size === 0) return [];
-  const A = tabulate(size, size, (i, j) => covariance.get(i, j) + (i === j ? penalties[i] : 0));
-  return solvePositive(A, slice(covariance, 0, size, size, 1), "The channels' covariance").getColumn(0);
+  // The factor's last row is L⁻¹ times the right-hand side, whether or not the last pivot is positive.
+  const { kernels, a } = borrowWorkspace({ a: (size + 1) ** 2 });
+  flatten(covariance, a);
+  for (let i = 0; i < size; i++) a[i * (size + 2)] += penalties[i];
+  const failed = kernels.cholesky(size + 1, a.byteOffset, size + 1);
+  if (failed > 0 && failed <= size)
+    throw new ComputationError("The channels' covariance is not positive definite to working precision.");
+  const weights = a.subarray(size * (size + 1), size * (size + 2));
+  kernels.solveUpper(size, a.byteOffset, size + 1, weights.byteOffset, 1, size);
+  return Array.from(weights);
 }
 
 /** With these penalties `ridgeFit` has the program's optimality conditions, on the channels that the answer uses. */

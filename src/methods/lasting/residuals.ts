@@ -1,5 +1,7 @@
 import { InputError } from "../../core/errors.js";
 import { checkedMatrix } from "../../linalg/matrix.js";
+import type { Workspace } from "../../linalg/workspace.js";
+import { createWorkspace } from "../../linalg/workspace.js";
 import type { LastingGains } from "./gains.js";
 import { FEATURE_POLES, FEATURES, SLOW, steadyGain } from "./gains.js";
 
@@ -61,6 +63,8 @@ export function relationTables({ relations, inputs, drifts }: LastingGains, chan
 
 const outside = (value: number, least: number, most: number): number => Math.max(0, value - most, least - value);
 
+type Arrays = "firsts" | "sources" | "weights" | "steady" | "offsets" | "features" | "expected" | "pairs" | "sums";
+
 export class RelationResiduals {
   readonly state: readonly Float64Array[];
   /** After `push`, per relation. The residual of a missing output is 0. */
@@ -69,8 +73,12 @@ export class RelationResiduals {
   readonly allowances: Float64Array;
   /** Samples for which each channel has been missing. */
   readonly absences: Float64Array;
-  readonly tables: RelationTables;
+  /** For `spread`: a pair for each relation, and one for each channel. */
+  readonly pairs: Float64Array;
+  readonly sums: Float64Array;
 
+  private readonly tables: RelationTables;
+  private readonly space: Workspace<Arrays>;
   /** Each channel's value and averages together. */
   private readonly features: Float64Array;
   /** Whether there has been a sample; what is left of the start; the inputs' recent excess over their range. */
@@ -82,8 +90,28 @@ export class RelationResiduals {
     channels: number,
   ) {
     this.tables = relationTables(gains, channels);
-    [this.expected, this.residuals, this.allowances] = [0, 1, 2].map(() => new Float64Array(gains.relations.length));
-    this.features = new Float64Array(channels * FEATURES);
+    const { firsts, sources, weights, steady } = this.tables;
+    const count = gains.relations.length;
+    const space = createWorkspace({
+      firsts: firsts.length,
+      sources: sources.length,
+      weights: weights.length,
+      steady: steady.length,
+      offsets: count,
+      features: channels * FEATURES,
+      expected: count,
+      pairs: 2 * count,
+      sums: 2 * channels,
+    });
+    new Int32Array(space.firsts.buffer, space.firsts.byteOffset).set(firsts);
+    new Int32Array(space.sources.buffer, space.sources.byteOffset).set(sources);
+    space.weights.set(weights);
+    space.steady.set(steady);
+    space.offsets.set(gains.relations.map(({ offset }) => offset));
+    this.space = space;
+    ({ features: this.features, expected: this.expected, pairs: this.pairs, sums: this.sums } = space);
+    this.residuals = new Float64Array(count);
+    this.allowances = new Float64Array(count);
     this.absences = new Float64Array(channels);
     this.doubts = new Float64Array(channels);
     this.state = [this.features, this.absences, this.memory];
@@ -102,27 +130,43 @@ export class RelationResiduals {
   push(sample: Float64Array, rounding?: Float64Array): void {
     const { features, absences, doubts, memory } = this;
     const { relations } = this.gains;
+    let isDoubtful = false;
     for (let c = 0; c < sample.length; c++) {
       const isMissing = Number.isNaN(sample[c]);
       absences[c] = isMissing ? absences[c] + 1 : 0;
       doubts[c] = isMissing ? Math.min(MOST_DOUBT, DOUBT_GROWTH * absences[c]) : (rounding?.[c] ?? 0) / 2;
       if (!isMissing) features[c * FEATURES] = sample[c];
+      isDoubtful ||= doubts[c] > 0;
       this.average(c);
     }
-    for (let r = 0; r < relations.length; r++) {
+    for (let r = 0; isDoubtful && r < relations.length; r++) {
       const { channel, sources, limits } = relations[r];
       if (absences[channel] === 0 || sources.some((source) => absences[source] > 0)) continue;
-      features[channel * FEATURES] = this.predict(r);
+      this.predict(r, r + 1);
+      features[channel * FEATURES] = this.expected[r];
       doubts[channel] = Math.min(doubts[channel], limits.quick);
     }
     memory[1] = memory[0] ? SETTLING * memory[1] : 1;
     memory[0] = 1;
+    this.predict(0, relations.length);
     for (let r = 0; r < relations.length; r++) {
       const { channel } = relations[r];
-      this.expected[r] = this.predict(r);
       this.residuals[r] = absences[channel] > 0 ? 0 : sample[channel] - this.expected[r];
     }
-    this.allow();
+    this.allow(isDoubtful);
+  }
+
+  /** Adds (a·g, b·g²) to `sums` for each source of each relation, from its `pairs` (a, b) and that source's steady gain g. */
+  spread(): void {
+    const { kernels, firsts, sources, steady, pairs, sums } = this.space;
+    kernels.spreadRelations(
+      pairs.length / 2,
+      firsts.byteOffset,
+      sources.byteOffset,
+      steady.byteOffset,
+      pairs.byteOffset,
+      sums.byteOffset,
+    );
   }
 
   private average(channel: number): void {
@@ -133,18 +177,23 @@ export class RelationResiduals {
     }
   }
 
-  private predict(relation: number): number {
-    const { firsts, sources, weights } = this.tables;
-    let sum = this.gains.relations[relation].offset;
-    for (let term = firsts[relation]; term < firsts[relation + 1]; term++) {
-      for (let k = 0; k < FEATURES; k++)
-        sum += weights[term * FEATURES + k] * this.features[sources[term] * FEATURES + k];
-    }
-    return sum;
+  /** Fills `expected` for the relations from `from` up to `to`. */
+  private predict(from: number, to: number): void {
+    const { kernels, firsts, sources, weights, offsets, features, expected } = this.space;
+    kernels.predictRelations(
+      from,
+      to,
+      firsts.byteOffset,
+      sources.byteOffset,
+      weights.byteOffset,
+      offsets.byteOffset,
+      features.byteOffset,
+      expected.byteOffset,
+    );
   }
 
   /** For rounded and missing channels, the start, inputs beyond their healthy range, and drifts that have gone on. */
-  private allow(): void {
+  private allow(isDoubtful: boolean): void {
     const { features, doubts, memory, allowances } = this;
     const { relations, inputs, drifts } = this.gains;
     const { firsts, sources, reaches, driftReaches } = this.tables;
@@ -163,7 +212,8 @@ export class RelationResiduals {
     for (let r = 0; r < relations.length; r++) {
       const { channel, limits, atStart } = relations[r];
       let squares = doubts[channel] * doubts[channel];
-      for (let term = firsts[r]; term < firsts[r + 1]; term++) squares += (reaches[term] * doubts[sources[term]]) ** 2;
+      for (let term = firsts[r]; isDoubtful && term < firsts[r + 1]; term++)
+        squares += (reaches[term] * doubts[sources[term]]) ** 2;
       allowances[r] =
         Math.sqrt(squares) + memory[1] * atStart + EXTRAPOLATION * Math.max(excess, memory[2]) * limits.slow;
     }

@@ -27,9 +27,6 @@ export class LastingTest implements LastingEvidence {
   private readonly slowAllowance: Float64Array;
   private readonly recent: Float64Array;
   private readonly averages: readonly Float64Array[];
-  /** Per channel: Σ weight·gain·residual and Σ weight·gain² over the relations that it is in. */
-  private readonly matches: Float64Array;
-  private readonly energies: Float64Array;
 
   constructor(
     private readonly gains: LastingGains,
@@ -38,7 +35,7 @@ export class LastingTest implements LastingEvidence {
     this.relations = new RelationResiduals(gains, channels);
     const perRelation = Array.from({ length: 6 }, () => new Float64Array(gains.relations.length));
     [this.quick, this.slow, this.scatter, this.quickAllowance, this.slowAllowance, this.recent] = perRelation;
-    [this.scores, this.sizes, this.matches, this.energies] = [0, 1, 2, 3].map(() => new Float64Array(channels));
+    [this.scores, this.sizes] = [0, 1].map(() => new Float64Array(channels));
     this.averages = [...perRelation, this.scores, this.sizes];
     this.state = [...this.relations.state, ...this.averages];
   }
@@ -98,22 +95,21 @@ export class LastingTest implements LastingEvidence {
 
   /** Weighted least squares of the recent residuals on each channel's steady gains. A relation in doubt counts less. */
   private fitBiases(): void {
-    const { matches, energies, scores, sizes, recent } = this;
-    const { firsts, sources, steady } = this.relations.tables;
-    for (let c = 0; c < matches.length; c++) matches[c] = energies[c] = 0;
+    const { scores, sizes, recent } = this;
+    // For each channel, over the relations that it is in: Σ weight·gain·residual, and Σ weight·gain².
+    const { pairs, sums, absences } = this.relations;
+    for (let i = 0; i < sums.length; i++) sums[i] = 0;
     for (let r = 0; r < recent.length; r++) {
       const { channel, limits } = this.gains.relations[r];
-      const weight = (LIMIT_SDS / (limits.quick + this.quickAllowance[r])) ** 2;
-      matches[channel] += weight * recent[r];
-      energies[channel] += weight;
-      for (let term = firsts[r]; term < firsts[r + 1]; term++) {
-        matches[sources[term]] += weight * steady[term] * recent[r];
-        energies[sources[term]] += weight * steady[term] * steady[term];
-      }
+      const root = LIMIT_SDS / (limits.quick + this.quickAllowance[r]);
+      sums[2 * channel] += pairs[2 * r] = root * root * recent[r];
+      sums[2 * channel + 1] += pairs[2 * r + 1] = root * root;
     }
-    for (let c = 0; c < matches.length; c++) {
-      const size = energies[c] > 0 && this.relations.absences[c] === 0 ? matches[c] / energies[c] : 0;
-      scores[c] = SLOW * scores[c] + (1 - SLOW) * size * matches[c];
+    this.relations.spread();
+    for (let c = 0; c < scores.length; c++) {
+      const match = sums[2 * c];
+      const size = sums[2 * c + 1] > 0 && absences[c] === 0 ? match / sums[2 * c + 1] : 0;
+      scores[c] = SLOW * scores[c] + (1 - SLOW) * size * match;
       sizes[c] = SIZING * sizes[c] + (1 - SIZING) * size;
     }
   }

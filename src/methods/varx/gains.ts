@@ -26,7 +26,7 @@ function unit(vector: readonly number[], negligible = 0): number[] {
   return vector.map((entry) => (norm > negligible ? entry / norm : 0));
 }
 
-/** Row j: the unit vector along which an error in output j alone moves the whitened innovation. */
+/** Row j: the unit vector along which an error in output j alone moves the whitened innovation. It is zero before entry j. */
 export function outputDirections({ filter: { whitening } }: VarxGains): number[][] {
   return whitening.map((row, j) => unit(whitening.map((other) => other[row.length - whitening.length + j])));
 }

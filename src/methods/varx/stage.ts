@@ -1,5 +1,6 @@
 import type { Detector, FaultRegression, Suspect } from "../../core/stage.js";
 import { checkedMatrix } from "../../linalg/matrix.js";
+import { largest } from "../../stats/summary.js";
 import { InnovationWindow } from "../innovation-window.js";
 import { rankSuspects } from "../suspects.js";
 import type { VarxGains } from "./gains.js";
@@ -12,7 +13,7 @@ import { StepIsolation } from "./step-isolation.js";
  */
 export const ACTUATOR_HANDICAP = 2 * Math.log(10);
 
-type Arrays = "directions" | "along" | "steady" | "level" | "mean" | "biases";
+type Arrays = "directions" | "projections" | "along" | "energies" | "capped" | "steady" | "level" | "mean" | "biases";
 
 /** Runs the tests of `designVarxDetector` as they stand: the published one, and those of stored monitors. */
 export class VarxDetector implements Detector {
@@ -21,8 +22,6 @@ export class VarxDetector implements Detector {
   protected readonly isolation: StepIsolation;
   private readonly outputWeight: number;
   private readonly biasWeights: readonly number[] | undefined;
-  /** τⱼ */
-  protected readonly energies: Float64Array;
   /** Whether the scores are those of the latest statistic. */
   protected scored = false;
 
@@ -34,19 +33,22 @@ export class VarxDetector implements Detector {
   ) {
     this.window = new InnovationWindow(gains.filter, names.length, outputs, gains.window, {
       directions: outputs * outputs,
+      projections: gains.window * outputs,
       along: outputs * gains.window,
+      energies: outputs,
+      capped: outputs,
       steady: names.length * outputs,
       level: gains.window,
       mean: outputs,
       biases: names.length,
     });
-    this.window.memory.directions.set(outputDirections(gains).flat());
-    this.window.memory.steady.set(biasDirections(gains, names.length).flat());
+    const { directions, steady } = this.window.memory;
+    for (const [j, row] of outputDirections(gains).entries()) directions.set(row, j * outputs);
+    if (gains.biasWeights) steady.set(biasDirections(gains, names.length).flat());
     this.biasWeights =
       gains.biasWeights && checkedMatrix([gains.biasWeights], "biasWeights", 1, names.length).getRow(0);
     this.isolation = new StepIsolation(gains.filter, this.window, names.length);
     this.outputWeight = gains.outputWeight ?? 0;
-    this.energies = new Float64Array(outputs);
     this.state = this.window.state;
   }
 
@@ -103,19 +105,28 @@ export class VarxDetector implements Detector {
     return this.isolation.evidence(this.names);
   }
 
-  /** Fills `energies` and returns the largest. */
+  /** Slides the part of the window's innovation t along each output's direction into `projections`. */
+  protected project(t: number): void {
+    const { kernels, innovations, directions, projections } = this.window.memory;
+    const { outputs } = this.window;
+    const newest = kernels.shift(projections.length, outputs, projections.byteOffset);
+    kernels.multiplyUpper(outputs, directions.byteOffset, outputs, innovations.byteOffset + 8 * t * outputs, newest);
+  }
+
+  /** Fills `energies` with each τⱼ, and `capped` with the same when no square counts for more than `cap`. */
+  protected measureProjections(cap: number): void {
+    const { kernels, projections, factor, along, energies, capped } = this.window.memory;
+    const { outputs, length, robust } = this.window;
+    kernels.transpose(length, outputs, projections.byteOffset, along.byteOffset);
+    if (robust) kernels.solveLower(length, factor.byteOffset, length, along.byteOffset, outputs, length);
+    kernels.rowEnergies(outputs, length, cap, along.byteOffset, energies.byteOffset, capped.byteOffset);
+  }
+
+  /** Fills `energies` and returns the largest. The state of these gains has no place for the projections. */
   protected measureOutputs(): number {
-    const { kernels, white, directions, along } = this.window.memory;
-    const { outputs, length } = this.window;
-    let largest = 0;
-    for (let i = 0; i < along.length; i++) along[i] = 0;
-    for (let j = 0; j < outputs; j++) {
-      const [direction, row] = [directions.byteOffset + 8 * j * outputs, along.byteOffset + 8 * j * length];
-      kernels.combineRows(outputs, length, 1, white.byteOffset, length, direction, row);
-      this.energies[j] = kernels.dot(length, row, row);
-      largest = Math.max(largest, this.energies[j]);
-    }
-    return largest;
+    for (let t = 0; t < this.window.length; t++) this.project(t);
+    this.measureProjections(Infinity);
+    return largest(this.window.memory.energies);
   }
 
   /** Each channel's best step; or, for a sensor, a rise in its noise if that explains more. Noise has no size. */
@@ -128,7 +139,7 @@ export class VarxDetector implements Detector {
     this.measureOutputs();
     for (let j = 0; j < scores.length - outputs; j++) scores[j] -= ACTUATOR_HANDICAP;
     for (let j = 0, channel = scores.length - outputs; j < outputs; j++, channel++) {
-      const rise = this.energies[j] / length;
+      const rise = this.window.memory.energies[j] / length;
       const noisier = rise > 1 ? length * (rise - 1 - Math.log(rise)) - 2 * Math.log(length) : 0;
       if (noisier <= scores[channel]) continue;
       scores[channel] = noisier;
