@@ -3,6 +3,7 @@ import { brief, counted, listed, percent } from "../core/text.js";
 import { channelRemarks, healthyRange } from "../identify/channel-statistics.js";
 import { sensorProfiles } from "../identify/sensor-profile.js";
 import type { StoredTraining, Training } from "../identify/stored-training.js";
+import { storedMoments } from "../identify/stored-training.js";
 import type { HealthyData } from "../methods/channels.js";
 import type { DesignSummary } from "../methods/summary.js";
 import type { DesignedStages, NamedEstimator } from "./assemble.js";
@@ -111,9 +112,7 @@ export async function designFromData(
     past: shape.past,
     ridge: regularisation.ridge,
     drift: fitted.drift,
-    count: moments.count,
-    sums: moments.sums,
-    products: moments.products.to2DArray(),
+    ...storedMoments(moments),
     thresholdFactor: 1,
     ...detector?.training,
     errorBarFactors: estimator?.calibration ?? [],

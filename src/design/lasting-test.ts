@@ -1,5 +1,5 @@
 import type { Training } from "../identify/stored-training.js";
-import { earlierFeatures, storedFeatures } from "../identify/stored-training.js";
+import { earlierFeatures, storedMoments } from "../identify/stored-training.js";
 import { unbrokenRuns } from "../methods/channels.js";
 import { describeLasting } from "../methods/lasting/describe.js";
 import type { LastingProblem } from "../methods/lasting/design.js";
@@ -51,7 +51,7 @@ export async function designLastingTest(fitted: FittedModel, settings: Settings)
   return {
     gains,
     rate,
-    features: storedFeatures(designed.moments),
+    features: storedMoments(designed.moments),
     summary: describeLasting(gains, data.names, scaling.scale),
   };
 }

@@ -16,14 +16,18 @@ const NO_PULL = -1;
 /** A slow channel whose quarters hold more than this share of its variance is going somewhere. */
 const WANDERING_SHARE = 0.2;
 
-/** Rows that take w(k) to Σ_c weights[c]·Σ_lag taps[lag]·z_c(k − lag). */
-function filterRows(
-  { channels, past }: Moments,
+/** The moments of the series Σ_c weights[c]·Σ_lag taps[lag]·z_c(k − lag), one for each of `rows`. */
+function filteredMoments(
+  { channels, past, products }: Moments,
   rows: readonly { weights: readonly number[]; taps: readonly number[] }[],
 ): Matrix {
-  return tabulate(rows.length, (past + 1) * channels, (i, j) => {
-    return rows[i].weights[j % channels] * (rows[i].taps[past - Math.floor(j / channels)] ?? 0);
+  const used = Array.from({ length: products.rows }, (_, j) => j).filter((j) =>
+    rows.some(({ weights }) => weights[j % channels] !== 0),
+  );
+  const filters = tabulate(rows.length, used.length, (i, j) => {
+    return rows[i].weights[used[j] % channels] * (rows[i].taps[past - Math.floor(used[j] / channels)] ?? 0);
   });
+  return congruence(filters, products.selection(used, used));
 }
 
 /** The t-statistic of b in Δx(k) = b·x(k−1) + Σ aᵢ·Δx(k−i) + e(k), for the centred x = weightsᵀz. */
@@ -31,7 +35,7 @@ function dickeyFuller(moments: Moments, weights: readonly number[]): number {
   const difference = (lag: number): number[] => [...Array(lag).fill(0), 1, -1];
   const lags = Array.from({ length: Math.min(DIFFERENCES, moments.past - 1) }, (_, i) => difference(i + 1));
   const rows = [...lags, [0, 1], difference(0)].map((taps) => ({ weights, taps }));
-  const L = tryCholesky(congruence(filterRows(moments, rows), moments.products));
+  const L = tryCholesky(filteredMoments(moments, rows));
   // A series that is predicted exactly is a ramp or a sine, which the model follows as it is.
   if (!L) return -Infinity;
   const last = rows.length - 1;
@@ -60,12 +64,9 @@ export function driftDirections(moments: Moments, quarters: readonly Moments[]):
 
   // The slowest and quickest combinations: the eigenvectors of their differences' covariance against their own.
   const covariance = (taps: number[]): Matrix =>
-    congruence(
-      filterRows(
-        moments,
-        drifting.map((weights) => ({ weights, taps })),
-      ),
-      moments.products,
+    filteredMoments(
+      moments,
+      drifting.map((weights) => ({ weights, taps })),
     );
   const L = tryCholesky(covariance([1]).add(identity(drifting.length).mul(1e-9 * moments.count)));
   if (!L) return drifting;

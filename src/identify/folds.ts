@@ -1,6 +1,14 @@
 /** Blocked cross-validation. Blocks are long stretches of time, so a held-out block is not predicted by its neighbours. */
 import { type Control, checkpoint } from "../core/progress.js";
-import { combineMoments, laggedMoments, type Moments, type Run, type Scaling, truncateMoments } from "./moments.js";
+import {
+  combineMoments,
+  laggedMoments,
+  type Moments,
+  type Run,
+  type Scaling,
+  sumMoments,
+  truncateMoments,
+} from "./moments.js";
 
 /** Multiplications that take about a second. */
 const PRODUCTS_PER_STEP = 1e10;
@@ -89,7 +97,7 @@ export async function momentsInSteps(
 }
 
 export function totalMoments(folds: readonly Fold[]): Moments {
-  return folds.map((fold) => fold.moments).reduce((a, b) => combineMoments(a, b));
+  return sumMoments(folds.map((fold) => fold.moments));
 }
 
 /** The same samples for a lower order. */

@@ -97,18 +97,23 @@ export function laggedMoments(runs: readonly Run[], past: number, scaling: Scali
   return { channels: n, past, count, sums: Array.from(sums), products };
 }
 
-/** a + sign·b: the moments of two records together, or of one without a part of it. */
+/** The moments of several records together, or of the first without parts of it if `sign` is −1. */
+export function sumMoments([first, ...others]: readonly Moments[], sign: 1 | -1 = 1): Moments {
+  const size = first.sums.length;
+  const total = { ...first, sums: [...first.sums], products: slice(first.products, 0, 0, size, size) };
+  for (const { count, sums, products } of others) {
+    total.count += sign * count;
+    for (let i = 0; i < size; i++) {
+      total.sums[i] += sign * sums[i];
+      for (let j = 0; j < size; j++) total.products.set(i, j, total.products.get(i, j) + sign * products.get(i, j));
+    }
+  }
+  return total;
+}
+
+/** a + sign·b */
 export function combineMoments(a: Moments, b: Moments, sign: 1 | -1 = 1): Moments {
-  const size = a.sums.length;
-  const products = new Matrix(size, size);
-  for (let i = 0; i < size; i++)
-    for (let j = 0; j < size; j++) products.set(i, j, a.products.get(i, j) + sign * b.products.get(i, j));
-  return {
-    ...a,
-    count: a.count + sign * b.count,
-    sums: a.sums.map((sum, i) => sum + sign * b.sums[i]),
-    products,
-  };
+  return sumMoments([a, b], sign);
 }
 
 /** The moments of the same samples k for a lower order. */

@@ -38,7 +38,7 @@ export function decimalStep(value: number, most: number): number {
 
 export function isMultiple(value: number, step: number): boolean {
   const count = Math.abs(value / step);
-  return Math.abs(count - Math.round(count)) <= 1e-6 + 1e-12 * count && (count > 0.5 || value === 0);
+  return Math.abs(count - Math.floor(count + 0.5)) <= 1e-6 + 1e-12 * count && (count > 0.5 || value === 0);
 }
 
 /** The most samples in a row that stay within a band of this width, among those whose value `counts`. 0 if none does. */

@@ -1,9 +1,9 @@
 /** What a monitor keeps of its healthy data, so that more can be added when the old records are gone. */
 import { z } from "zod";
-import { fromBase64, toBase64 } from "../core/base64.js";
 import { LIMITS } from "../core/limits.js";
 import { matrixSchema, positiveNumber, vectorSchema, wholeNumber } from "../core/schema.js";
-import { checkedMatrix, tabulate } from "../linalg/matrix.js";
+import { checkedMatrix } from "../linalg/matrix.js";
+import { readSymmetric, storedSymmetricSchema, storeSymmetric } from "../linalg/stored-symmetric.js";
 import type { Angle } from "./angles.js";
 import { channelStatisticsSchema } from "./channel-statistics.js";
 import { type Moments, rescaleMoments, type Scaling } from "./moments.js";
@@ -17,7 +17,7 @@ export const trainingSchema = z.object({
   drift: matrixSchema,
   count: positiveNumber(),
   sums: vectorSchema,
-  products: matrixSchema,
+  products: storedSymmetricSchema,
   /** The calibrated threshold over the theoretical one. */
   thresholdFactor: positiveNumber(),
   /** The same for each error bar. */
@@ -26,8 +26,8 @@ export const trainingSchema = z.object({
   testFactors: z.object({ steady: z.array(positiveNumber()), peak: z.array(positiveNumber()) }).optional(),
   /** The same for each channel's bias test, in a monitor that has those instead. */
   biasFactors: z.array(positiveNumber()).optional(),
-  /** Of the lasting test's features: their means, and the lower triangle of their covariance as doubles in base64, which is quick to read. */
-  features: z.object({ count: positiveNumber(), means: vectorSchema, covariance: z.string() }).optional(),
+  /** The moments of the lasting test's features. */
+  features: z.object({ count: positiveNumber(), sums: vectorSchema, products: storedSymmetricSchema }).optional(),
 });
 
 export type Training = z.infer<typeof trainingSchema>;
@@ -52,7 +52,7 @@ export function earlierMoments(training: StoredTraining, scaling: Scaling): Mome
   const { past, count, sums, surveys } = training;
   const size = (past + 1) * surveys.length;
   checkedMatrix([sums], "The monitor's training sums", 1, size);
-  const products = checkedMatrix(training.products, "The monitor's training products", size, size);
+  const products = readSymmetric(training.products, "The monitor's training products", size);
   return rescaleMoments({ channels: surveys.length, past, count, sums, products }, changeOfUnits(training, scaling));
 }
 
@@ -64,33 +64,17 @@ export function earlierDrift(training: StoredTraining, scaling: Scaling): number
   });
 }
 
-export function storedFeatures({ count, sums, products }: Moments): Training["features"] {
-  const means = sums.map((sum) => sum / count);
-  const lower = new Float64Array((means.length * (means.length + 1)) / 2);
-  for (let i = 0, at = 0; i < means.length; i++) {
-    for (let j = 0; j <= i; j++) lower[at++] = products.get(i, j) / count - means[i] * means[j];
-  }
-  return { count, means, covariance: toBase64(lower) };
+export function storedMoments({ count, sums, products }: Moments): Pick<Training, "count" | "sums" | "products"> {
+  return { count, sums, products: storeSymmetric(products) };
 }
 
 export function earlierFeatures(training: StoredTraining, scaling: Scaling): Moments | undefined {
   if (!training.features) return undefined;
-  const { count, means, covariance } = training.features;
+  const { count, sums } = training.features;
   const channels = scaling.scale.length;
-  const isWhole =
-    /^[\w+/]*=*$/.test(covariance) && covariance.length === 4 * Math.ceil((4 * means.length * (means.length + 1)) / 3);
-  const lower = new Float64Array(isWhole ? fromBase64(covariance) : new ArrayBuffer(0));
-  const square = tabulate(means.length, means.length, (i, j) => {
-    const row = Math.max(i, j);
-    return count * (lower[(row * (row + 1)) / 2 + Math.min(i, j)] + means[i] * means[j]);
-  });
-  const products = checkedMatrix(square, "The monitor's training features");
-  const moments = {
-    channels,
-    past: means.length / channels - 1,
-    count,
-    sums: means.map((mean) => count * mean),
-    products,
-  };
-  return rescaleMoments(moments, changeOfUnits(training, scaling));
+  const products = readSymmetric(training.features.products, "The monitor's training features", sums.length);
+  return rescaleMoments(
+    { channels, past: sums.length / channels - 1, count, sums, products },
+    changeOfUnits(training, scaling),
+  );
 }

@@ -6,10 +6,11 @@ export const DECISIVE_SCORE = 2 * Math.log(20);
 /** Candidates in falling order of score, each with the others that the data cannot tell from it. */
 export function rankSuspects(candidates: readonly Omit<Suspect, "alike">[]): Suspect[] {
   const ranked = candidates.toSorted((a, b) => b.score - a.score);
-  return ranked.map((candidate) => ({
-    ...candidate,
-    alike: ranked
-      .filter((other) => other !== candidate && Math.abs(other.score - candidate.score) < DECISIVE_SCORE)
-      .map((other) => other.name),
-  }));
+  const names = ranked.map(({ name }) => name);
+  let [from, to] = [0, 0];
+  return ranked.map((candidate, i) => {
+    while (from < i && !(ranked[from].score - candidate.score < DECISIVE_SCORE)) from++;
+    for (to = Math.max(to, i + 1); candidate.score - ranked[to]?.score < DECISIVE_SCORE; ) to++;
+    return { ...candidate, alike: names.slice(from, to).toSpliced(i - from, 1) };
+  });
 }

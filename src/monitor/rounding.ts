@@ -24,7 +24,7 @@ function commonStep(first: number, second: number, finest: number): number {
   let a = first;
   let b = second;
   while (b >= finest) {
-    const remainder = Math.abs(a - b * Math.round(a / b));
+    const remainder = Math.abs(a - b * Math.floor(a / b + 0.5));
     a = b;
     b = remainder;
   }
@@ -52,8 +52,8 @@ export class RoundingWatch {
 
   /** The step of a channel's grid if it is believed to be coarse, else 0. The digits are taken at their word at once. */
   stepOf(c: number): number {
-    const shared = this.evidence[c] >= ENOUGH_EVIDENCE ? this.steps[c] : 0;
-    return Math.max(shared, this.digits[c] >= this.finest[c] ? this.digits[c] : 0);
+    const decimal = this.digits[c] >= this.finest[c] ? this.digits[c] : 0;
+    return this.evidence[c] >= ENOUGH_EVIDENCE ? Math.max(this.steps[c], decimal) : decimal;
   }
 
   /** Whether nothing has yet shown that a channel is finely resolved. */

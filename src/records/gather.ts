@@ -2,6 +2,9 @@ import { checkSize } from "./bytes.js";
 import type { SignalRecord } from "./record.js";
 import type { RowReader } from "./rows.js";
 
+/** Columns shorter than this grow in larger steps, since there time counts for more than memory. */
+const SMALL = 10_000;
+
 /** The rows of one record, as they are read. */
 export class Gathered {
   /** Every column of the table. */
@@ -63,7 +66,7 @@ export class Gathered {
     const { columns, rows } = this;
     checkSize(8 * columns.length * rows, this.reader.reading.source);
     for (const [j, column] of columns.entries()) {
-      columns[j] = new Float64Array(Math.ceil(1.5 * rows));
+      columns[j] = new Float64Array(Math.ceil((rows < SMALL ? 4 : 1.5) * rows));
       columns[j].set(column);
     }
   }

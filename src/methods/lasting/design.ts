@@ -3,7 +3,7 @@ import { loadSolver } from "../../convex/solver.js";
 import { checkpoint } from "../../core/progress.js";
 import { equationCount, makeFolds, partition, samplesOf } from "../../identify/folds.js";
 import type { Moments, Run, Scaling } from "../../identify/moments.js";
-import { combineMoments, unscaled } from "../../identify/moments.js";
+import { sumMoments, unscaled } from "../../identify/moments.js";
 import { pseudoInverse } from "../../linalg/spectral.js";
 import type { CommonSettings } from "../options.js";
 import type { Residual } from "./fit.js";
@@ -141,7 +141,7 @@ export async function designLasting(
   const folds = (await makeFolds([columns], 0, unscaled(columns.length), FOLDS, settings)).map(
     ({ moments }): Moments => ({ ...moments, channels: n, past: FEATURES - 1 }),
   );
-  const moments = [...folds, ...(earlier ? [earlier.moments] : [])].reduce((a, b) => combineMoments(a, b));
+  const moments = sumMoments(earlier ? [...folds, earlier.moments] : folds);
   const statistics = new FeatureStatistics(moments);
   const withoutFold = folds.map((fold) => new FeatureStatistics(moments, fold));
   const trial = validation ? featuresOf(shortened(validation), scaling) : { columns, starts };
