@@ -17,6 +17,9 @@ export interface Figure {
 /** The built command. */
 export const BIN = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 
+/** For `node --import`: the process ends by saying "peak" and its most resident memory in KiB. */
+export const REPORT_PEAK = `data:text/javascript,import{peakMemory}from"${new URL("peak-memory.js", import.meta.url)}";process.on("exit",()=>console.error("peak",peakMemory()/1024))`;
+
 export const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
 
 /** Seconds with a fitting unit. */

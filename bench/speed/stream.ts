@@ -7,7 +7,6 @@ import { join } from "node:path";
 import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
-import { fileURLToPath } from "node:url";
 import { designMonitor } from "../../src/index.js";
 import { writeMonitor } from "../../src/node/index.js";
 import { chunksOf } from "../../src/records/bytes.js";
@@ -16,12 +15,10 @@ import { Remarks } from "../../src/records/remarks.js";
 import { openRecord } from "../../src/records/shape/open.js";
 import { TextWriter } from "../../src/records/text/writer.js";
 import { Random } from "../../src/stats/random.js";
-import { duration, type Figure, fastest } from "../figure.js";
+import { BIN, duration, type Figure, fastest, REPORT_PEAK } from "../figure.js";
 
 const NAMES = ["a", "b", "c", "d", "e", "f"];
 const BLOCK = 10_000;
-const BIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
-const REPORT_PEAK = `data:text/javascript,import{peakMemory}from"${new URL("../peak-memory.js", import.meta.url)}";process.on("exit",()=>console.error("peak",peakMemory()/1024))`;
 
 function linesOf(rows: readonly number[][], digits?: number): string {
   return rows.map((row) => `${row.map((value) => value.toPrecision(digits)).join(",")}\n`).join("");

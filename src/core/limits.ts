@@ -2,8 +2,8 @@
 export const LIMITS = {
   /** Columns in a record. */
   columns: 10_000,
-  /** Records in one file, under --by. */
-  keys: 10_000,
+  /** Machines in a fleet: the values of --by. */
+  keys: 20_000,
   /** Channels in one monitor. */
   channels: 500,
   /** VARX order p. */

@@ -82,6 +82,8 @@ export interface Detector extends Stage {
   readonly endsWithRecord?: boolean;
   /** Text that comes with each decision, a column for each name. `read` is told whether it is in alarm. May allocate. */
   readonly notes?: { names: readonly string[]; read(alarm: boolean): string[] };
+  /** A large array of `state` that seldom matters: while its first entry is 0, the others are never read. */
+  readonly dormant?: Float64Array;
   /** Estimates that come with each decision, such as changes of frequency. */
   readonly estimates?: EstimateSource & { names: readonly string[] };
 }

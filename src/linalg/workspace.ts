@@ -72,6 +72,8 @@ const PAGE_BYTES = 65_536;
 const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
 /** A shared block above this size is not kept between calls. */
 const KEPT_BYTES = 64 * 2 ** 20;
+/** Small workspaces are cut from blocks of this size, since a process can hold only some thousands of memories. */
+const SLAB_BYTES = 2 ** 20;
 
 interface Block {
   buffer: ArrayBuffer;
@@ -80,6 +82,7 @@ interface Block {
 
 let compiled: WebAssembly.Module | undefined;
 let shared: Block | undefined;
+let slab: { block: Block; used: number } | undefined;
 
 /** Each array starts on a cache line. */
 const padded = (doubles: number): number => Math.ceil(doubles / 8) * 64;
@@ -105,8 +108,12 @@ function allocate(bytes: number): Block {
   }
 }
 
-function layOut<Name extends string>({ buffer, kernels }: Block, sizes: Record<Name, number>): Workspace<Name> {
-  let offset = 0;
+function layOut<Name extends string>(
+  { buffer, kernels }: Block,
+  sizes: Record<Name, number>,
+  start = 0,
+): Workspace<Name> {
+  let offset = start;
   const arrays = Object.entries<number>(sizes).map(([name, size]) => {
     const array = new Float64Array(buffer, offset, size);
     offset += padded(size);
@@ -115,9 +122,13 @@ function layOut<Name extends string>({ buffer, kernels }: Block, sizes: Record<N
   return Object.fromEntries([...arrays, ["kernels", kernels]]);
 }
 
-/** Zeroed arrays of the given lengths in a memory of their own, for something that runs per sample. */
+/** Zeroed arrays of the given lengths that are the caller's to keep, for something that runs per sample. */
 export function createWorkspace<Name extends string>(sizes: Record<Name, number>): Workspace<Name> {
-  return layOut(allocate(bytesFor(sizes)), sizes);
+  const bytes = bytesFor(sizes);
+  if (!(bytes <= SLAB_BYTES / 4)) return layOut(allocate(bytes), sizes);
+  if (!slab || slab.used + bytes > SLAB_BYTES) slab = { block: allocate(SLAB_BYTES), used: 0 };
+  slab.used += bytes;
+  return layOut(slab.block, sizes, slab.used - bytes);
 }
 
 /** Zeroed arrays in one shared memory. They are valid only until the next call, so copy results out. */

@@ -123,10 +123,7 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
     const { width, outputs, length, rank } = this;
 
     const innovation = kernels.shift(length * outputs, outputs, innovations.byteOffset);
-    // The newest outputs are whitened by a triangle.
-    const before = 8 * (width - outputs);
-    kernels.multiplyVector(outputs, width - outputs, 1, gain.byteOffset, width, history.byteOffset, innovation);
-    kernels.multiplyLower(outputs, gain.byteOffset + before, width, history.byteOffset + before, innovation);
+    kernels.multiplyVector(outputs, width, 1, gain.byteOffset, width, history.byteOffset, innovation);
     if (rank === 0) return;
     kernels.slideCovariance(
       length,

@@ -70,6 +70,11 @@ export class Monitor {
     return new Monitor(await Stepper.create(file, source), await Stepper.create(file, source));
   }
 
+  /** @internal The one that `step` uses. */
+  get stepper(): Stepper {
+    return this.live;
+  }
+
   /** The inputs, then the outputs. */
   get channels(): readonly string[] {
     return this.live.channels;

@@ -41,7 +41,12 @@ export interface RunOptions {
 }
 
 /** Steps through a record that holds the stepper's channels, in order. */
-export function runRecord(stepper: Stepper, record: SignalRecord, expects = false): RunResult {
+export function runRecord(
+  stepper: Stepper,
+  record: SignalRecord,
+  expects = false,
+  onRow?: (sample: number) => void,
+): RunResult {
   if (expects) stepper.requireExpected();
   const length = stepper.rowsIn(record.rows);
   const column = (): Float64Array => new Float64Array(length);
@@ -86,6 +91,7 @@ export function runRecord(stepper: Stepper, record: SignalRecord, expects = fals
     }
     for (let i = 0; i < expected.length; i++) expected[i][k] = stepper.expected(i).value;
     notices.observe(result.sample[k]);
+    onRow?.(result.sample[k]);
     for (let i = 0; i < notes.length; i++) notes[i][1][k] = stepper.notes[i];
     const ended = tracker.observe(result.sample[k++]);
     if (ended) result.episodes.push(ended);

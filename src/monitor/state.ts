@@ -8,24 +8,26 @@ import type { Stepper } from "./stepper.js";
 const FORMAT = "faultcone-state";
 const VERSION = 1;
 
+/** The last sample that was taken, and its time if it had one. */
+export const positionSchema = z.object({
+  sample: z.number().int().min(0),
+  time: z.number().optional(),
+  /** Where the grid of a resampled record had got to, and the readings that it held. */
+  grid: z
+    .object({
+      next: z.number(),
+      latest: z.number(),
+      held: z.array(z.tuple([z.string(), z.number().nullable(), z.number()])),
+    })
+    .optional(),
+});
+
 const stateSchema = z.object({
   format: z.literal(FORMAT),
   version: z.literal(VERSION),
   /** The checksum of the monitor that wrote it. */
   monitor: z.string(),
-  /** The last sample that was taken, and its time if it had one. */
-  position: z.object({
-    sample: z.number().int().min(0),
-    time: z.number().optional(),
-    /** Where the grid of a resampled record had got to, and the readings that it held. */
-    grid: z
-      .object({
-        next: z.number(),
-        latest: z.number(),
-        held: z.array(z.tuple([z.string(), z.number().nullable(), z.number()])),
-      })
-      .optional(),
-  }),
+  position: positionSchema,
   /** The stages' arrays. What JSON cannot hold as a number is text. */
   arrays: z.array(z.array(z.union([z.number(), z.literal(["NaN", "Infinity", "-Infinity", "-0"])]))),
   checksum: z.string(),
@@ -46,17 +48,19 @@ export function saveState(stepper: Stepper, position: StreamPosition): MonitorSt
   return { ...content, checksum: fingerprint(content) };
 }
 
+export function otherMonitor(source: string, saver: string, { file }: Stepper): InputError {
+  return new InputError(
+    `${source} was saved by another monitor (${saver}; this one is ${file.checksum}). ` +
+      "Run the monitor that saved it, or start afresh with another state file.",
+  );
+}
+
 /** Puts a stepper where the state, given as text or already parsed, left off. Changes nothing if it is refused. */
 export function restoreState(stepper: Stepper, stored: unknown, source = "The state"): StreamPosition {
   const fields = openStored(stored, source, FORMAT, VERSION);
   const { checksum, ...content } = validated(stateSchema, fields, `${source} is damaged`);
   const { monitor, arrays, position } = content;
-  if (monitor !== stepper.file.checksum) {
-    throw new InputError(
-      `${source} was saved by another monitor (${monitor}; this one is ${stepper.file.checksum}). ` +
-        "Run the monitor that saved it, or start afresh with another state file.",
-    );
-  }
+  if (monitor !== stepper.file.checksum) throw otherMonitor(source, monitor, stepper);
   const fits = arrays.length === stepper.state.length && arrays.every((a, i) => a.length === stepper.state[i].length);
   if (!fits || checksum !== fingerprint(content)) {
     throw new InputError(

@@ -121,6 +121,11 @@ export class Stepper {
     return this.detector?.bridgesGaps === true;
   }
 
+  /** The array of `state` that matters only while its first entry is not 0, if there is one. */
+  get dormant(): Float64Array | undefined {
+    return this.detector?.dormant;
+  }
+
   /** What the test for lasting faults shows, in scaled units, if there is one. */
   get lasting(): LastingEvidence | undefined {
     return this.detector?.lasting;

@@ -180,6 +180,7 @@ function recordOf(
   const remembered = { ...options, ...counter };
   return {
     source,
+    ...(reading.key !== undefined && { key: reading.key }),
     names: kept.map((j) => names[j]),
     columns: kept.map((j) => gathered.columns[j]),
     positions: kept.map((j) => j + 1),

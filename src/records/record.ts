@@ -27,6 +27,8 @@ export interface SkippedColumn {
 export interface SignalRecord {
   /** The file or other origin, for messages. */
   source: string;
+  /** Its value in the column `by`, if the file held a record for each. */
+  key?: string;
   /** One name per channel, all different. Unnamed columns are c1, c2, … by their place in the file. */
   names: string[];
   /** One array per channel, `rows` long. A missing or bad value is NaN. */

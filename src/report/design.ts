@@ -2,6 +2,7 @@ import { foldedFacts } from "../core/facts.js";
 
 /** The page for a new monitor. */
 import { listed, percent } from "../core/text.js";
+import { designedRate } from "../monitor/chance.js";
 import type { MonitorFile } from "../monitor/file.js";
 import { Stepper } from "../monitor/stepper.js";
 import type { SignalRecord } from "../records/record.js";
@@ -9,7 +10,6 @@ import { pickChannels } from "../records/select.js";
 import { cautions, factList, folded, quote, section, shareText, type Tile, tally, tiles } from "./blocks.js";
 import { documentOf, type Verdict } from "./document.js";
 import { type Content, html } from "./html.js";
-import { designedRate } from "./run/chance.js";
 import { signalSection, statisticCharts, timelineControls } from "./run/charts.js";
 import { type Findings, findingsOf } from "./run/findings.js";
 import { frequencySection } from "./run/frequencies.js";

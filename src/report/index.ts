@@ -5,11 +5,13 @@ import type { HealthyRecords } from "../design/index.js";
 import type { ModalAnalysis } from "../design/standalone/modes.js";
 import { recordsFrom, recordWith } from "../methods/channels.js";
 import type { Curve } from "../methods/designed.js";
+import { Fleet } from "../monitor/fleet.js";
 import { Monitor } from "../monitor/monitor.js";
 import { Stepper } from "../monitor/stepper.js";
 import type { RecordLike } from "../records/arrays.js";
 import type { SignalRecord } from "../records/record.js";
 import { designPage } from "./design.js";
+import { fleetPage } from "./fleet.js";
 import { modesPage } from "./modes.js";
 import { runPage } from "./run/page.js";
 import { RunTrace } from "./run/trace.js";
@@ -30,6 +32,12 @@ export async function runReport(monitor: Monitor, data: RecordLike): Promise<str
   const trace = new RunTrace(await Stepper.create(monitor.toJSON()));
   trace.replay(record);
   return runPage(trace, record, subjectOf([record]));
+}
+
+/** A fleet's machines, worst first, by the samples that it has taken. */
+export function fleetReport(fleet: Fleet): string {
+  expect(fleet instanceof Fleet, "fleetReport", "createFleet");
+  return fleetPage(fleet.ranking());
 }
 
 /** What a monitor promises, and its warnings. Given the records it was designed from, also how it behaves on them. */

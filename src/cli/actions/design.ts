@@ -7,10 +7,12 @@ import { readMonitor, writeMonitor } from "../../node/index.js";
 import { type DesignFlags, type DesignInput, inputPaths, readDesignInput } from "../design-input.js";
 import { checkReport, subjectOf, writeReport } from "../report.js";
 import { factTable, print, printJson, tell, warn } from "../terminal.js";
+import { designEach } from "./design-each.js";
 
 interface Flags extends DesignFlags {
   output?: string;
   addTo?: string;
+  each?: boolean;
   json?: boolean;
   report?: string;
 }
@@ -34,7 +36,16 @@ function designFrom(input: DesignInput): Promise<Monitor> {
     : designMonitor(input.records, input.options);
 }
 
-export async function design(paths: string[], { output, addTo, json, report, ...flags }: Flags): Promise<void> {
+export async function design(paths: string[], { output, addTo, each, json, report, ...flags }: Flags): Promise<void> {
+  if (each) {
+    const clash = Object.entries({ addTo, report, validate: flags.validate }).find(([, value]) => value !== undefined);
+    if (clash) throw new InputError(`${flagOf(clash[0])} is for one monitor, so it cannot be given with --each.`);
+    return designEach(await readDesignInput(paths, flags), designFrom, {
+      folder: output,
+      json,
+      sources: inputPaths(paths, flags),
+    });
+  }
   await checkOutputs([output, report], [...inputPaths(paths, flags), addTo]);
   await checkReport(report);
   const earlier = addTo === undefined ? undefined : await readMonitor(addTo);

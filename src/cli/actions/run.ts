@@ -2,10 +2,12 @@ import { constants } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { InputError } from "../../core/errors.js";
 import { parseMonitorFile } from "../../monitor/file.js";
+import { Lanes } from "../../monitor/lanes.js";
 import { Stepper } from "../../monitor/stepper.js";
 import { checkOutputs } from "../../node/atomic.js";
 import { isClosedPipe } from "../../node/failure.js";
 import { InputFile, isFeed } from "../../node/input.js";
+import { monitorsIn } from "../../node/monitor-folder.js";
 import { readBytes } from "../../node/read.js";
 import { checkReadOptions } from "../../records/options.js";
 import { Remarks } from "../../records/remarks.js";
@@ -13,7 +15,6 @@ import type { OpenRecord } from "../../records/shape/open.js";
 import { parseJson } from "../../records/text/json.js";
 import { flagsText, recordOptions } from "../record-flags.js";
 import { checkReport, subjectOf } from "../report.js";
-import { Lanes } from "../run/lanes.js";
 import { openForRun } from "../run/open.js";
 import { type Output, openOutput } from "../run/output.js";
 import { StateFile } from "../run/state-file.js";
@@ -97,7 +98,7 @@ async function pump(
 
 /** Takes the files in turn. Returns the watch that went over them, and whether it reached the end of the last. */
 async function watchAll(output: () => Promise<Output>, setup: Setup): Promise<{ watch: Watch; ended: boolean }> {
-  const { paths, stepper, state, report, flags, stop, severalFiles } = setup;
+  const { paths, lanes, state, report, flags, stop, severalFiles } = setup;
   const told = new Set([""]);
   const watchFile = async (file: InputFile, isLast: boolean, earlier?: Watch): ReturnType<typeof watchAll> => {
     if (!earlier) setup.listen();
@@ -113,7 +114,7 @@ async function watchAll(output: () => Promise<Output>, setup: Setup): Promise<{ 
     try {
       const results = await output();
       const growing = state !== undefined && isLast;
-      const open = await openForRun(file, stepper, {
+      const open = await openForRun(file, lanes.steppers, {
         ...recordOptions(flags),
         source: file.name,
         remarks,
@@ -149,13 +150,15 @@ async function runOver(setup: Setup): Promise<number | undefined> {
     if (isAllOrNothing(setup)) stop.throwIfAborted();
     await output.flush();
     await (state ? state.commit(() => output.commit()) : output.commit());
-    for (const summary of watch.summaries) tell(summary);
+    const { ranking, summaries, hasAlarm, isUndecided } = watch.outcome();
+    for (const summary of summaries) tell(summary);
     // A verdict on part of a file would pass for one on all of it.
-    if ((ended || isLive) && watch.reader) await report?.write(watch.reader);
+    if ((ended || isLive) && (watch.reader || watch.by)) await report?.write(watch, ranking);
     else if (report) tell("No report was written, since the run stopped before the end of the file.");
-    if (watch.alarms > 0) return ALARM;
-    if (!watch.isMostlyUndecided) return undefined;
-    if (setup.stepper.file.detector) tell("This is no all-clear: fewer than half of the samples got a decision.");
+    if (hasAlarm) return ALARM;
+    if (!isUndecided) return undefined;
+    if (setup.lanes.steppers.some(({ file }) => file.detector))
+      tell("This is no all-clear: fewer than half of the samples got a decision.");
     else if (flags.failOnAlarm) tell("This is no all-clear: the monitor only estimates, and never raises an alarm.");
     return NO_VERDICT;
   } finally {
@@ -164,29 +167,40 @@ async function runOver(setup: Setup): Promise<number | undefined> {
   }
 }
 
+async function openStepper(path: string, { ignore, expected }: RunFlags): Promise<Stepper> {
+  const stepper = await Stepper.create(
+    parseMonitorFile(parseJson(await readBytes(path), path, "a monitor"), path),
+    path,
+  );
+  stepper.ignore(ignore ?? []);
+  if (expected) stepper.requireExpected();
+  return stepper;
+}
+
 export async function run(monitorPath: string, paths: readonly string[], given: RunFlags): Promise<void> {
   const flags = { ...given, output: given.output === "-" ? undefined : given.output };
   checkReadOptions(recordOptions(flags));
-  await checkOutputs([flags.output ?? "/dev/stdout", flags.state, flags.report], [monitorPath, ...paths]);
+  const folder = await monitorsIn(monitorPath);
+  await checkOutputs(
+    [flags.output ?? "/dev/stdout", flags.state, flags.report],
+    [...(folder?.values() ?? [monitorPath]), ...paths],
+  );
   await checkReport(flags.report);
-  const stored = parseJson(await readBytes(monitorPath), monitorPath, "a monitor");
-  const stepper = await Stepper.create(parseMonitorFile(stored, monitorPath), monitorPath);
-  stepper.ignore(flags.ignore ?? []);
-  if (flags.expected) stepper.requireExpected();
-  const lanes = new Lanes(stepper);
+  const own = new Map<string, Stepper>();
+  for (const [key, path] of folder ?? []) own.set(key, await openStepper(path, flags));
+  const lanes = new Lanes(folder ? own : await openStepper(monitorPath, flags));
   const state = flags.state === undefined ? undefined : await StateFile.open(flags.state, lanes);
   const subject = `${subjectOf(paths)}, watched by ${subjectOf([monitorPath])}`;
   const report = flags.report
-    ? new (await import("../run/report.js")).RunReport(flags.report, subject, stepper, {
+    ? new (await import("../run/report.js")).RunReport(flags.report, subject, {
         monitor: monitorPath,
         records: paths,
-        resumed: lanes.keys.length > 0,
+        resumed: lanes.byKey.size > 0,
       })
     : undefined;
   const format = flags.format ?? (/\.(jsonl|ndjson)$/i.test(flags.output ?? "") ? "jsonl" : "csv");
   const isLive = (await Promise.all(paths.map(isFeed))).includes(true);
   const watching = {
-    stepper,
     lanes,
     report,
     format,

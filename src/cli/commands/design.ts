@@ -9,6 +9,7 @@ export function addDesignCommand(program: Command, addDesignFlags: (command: Com
     .argument("[healthy...]", "records of healthy operation")
     .option("-o, --output <monitor.json>", "where to save the monitor (default: only print the summary)")
     .option("--add-to <monitor.json>", "add the records to this monitor's healthy data, keeping its options")
+    .option("--each", "with --by, design a monitor for each machine, into the folder of -o (default: one for all)")
     .option("--json", "print the summary as one JSON object")
     .option("--report <file.html>", "also write a page with the summary and the healthy data")
     .action(async (paths, flags) => (await import("../actions/design.js")).design(paths, flags));

@@ -17,6 +17,8 @@ export interface Start {
   position?: StreamPosition;
   /** Whether `sample` goes on from there, instead of being the record's own row. */
   counts: boolean;
+  /** Whether other monitors read the same table, and so may want other columns. */
+  sharesTable?: boolean;
   /** After an earlier file: called if this one does not join it in time. */
   restart?: () => void;
 }
@@ -57,7 +59,10 @@ export class Feed {
     this.sample = new Float64Array(this.columns.length);
     this.missing = new Float64Array(this.columns.length);
     this.number = start.position?.sample ?? 0;
-    for (const position of channels.positions) table.wanted[position - 1] = this.columns.includes(position - 1) ? 1 : 0;
+    for (const position of channels.positions) {
+      if (this.columns.includes(position - 1)) table.wanted[position - 1] = 1;
+      else if (!start.sharesTable) table.wanted[position - 1] = 0;
+    }
     reader.onText = (column, text) => {
       this.wordy.add(this.columns.indexOf(column));
       const describe = (): string =>

@@ -28,9 +28,10 @@ async function neededLayout(path: string, reading: Reading): Promise<StoredReadi
   return (await merit(layout)) > (await merit({})) ? layout : {};
 }
 
-export async function openForRun(file: InputFile, stepper: Stepper, given: Reading): Promise<OpenRecord> {
-  const { reading: defaults, sampleTime: step } = stepper.file;
-  const plain = { ...given, defaults, step, signals: stepper.channels };
+/** Of several monitors, the first says how the file is read. */
+export async function openForRun(file: InputFile, steppers: readonly Stepper[], given: Reading): Promise<OpenRecord> {
+  const { reading: defaults, sampleTime: step } = steppers[0].file;
+  const plain = { ...given, defaults, step, signals: [...new Set(steppers.flatMap(({ channels }) => channels))] };
   const layout = await neededLayout(file.name, plain);
   const reading = { ...plain, ...layout };
   const open = await openRecord(await openTable(file, reading, false), reading);

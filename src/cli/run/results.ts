@@ -9,43 +9,57 @@ export interface ResultSink {
   sample?(sample: number, values: Float64Array): void;
 }
 
-/** Where the current row comes from. It changes from file to file, and from key to key. */
-export interface RowOrigin {
-  readonly isTimed: boolean;
-  /** The columns that are added to say so, and the current row's cells in them. */
-  readonly labelNames: readonly string[];
-  labels: readonly string[];
-  clock: Clock | undefined;
+/** The columns that depend on the record. */
+export interface RecordColumns {
+  isTimed: boolean;
+  /** Those that are added to say where a row comes from. */
+  labelNames: readonly string[];
+}
+
+/** For the columns that some monitor of the run has: their places in this one's lists, or −1. */
+interface Places {
+  threshold: Uint8Array;
+  faults: number[];
+  notes: number[];
+  outputs: number[];
 }
 
 const encoder = new TextEncoder();
 
 /** The rows of results as CSV with a header, or as JSON Lines with the same names. */
-export class ResultText implements ResultSink {
+export class ResultText {
   readonly writer = new TextWriter();
   /** What stands before each cell of a row, and after the last. */
   private readonly joints: Uint8Array[];
   private readonly unknown: Uint8Array;
-  private readonly threshold: Uint8Array;
+  private readonly places = new Map<Stepper, Places>();
+  private readonly hasFailures: boolean;
   private readonly quote: (text: string) => string;
   private readonly names = new Map<string, Uint8Array>();
   private cell = 0;
 
   constructor(
-    private readonly stepper: Stepper,
-    private readonly origin: RowOrigin,
+    steppers: readonly Stepper[],
+    private readonly columns: RecordColumns,
     format: "csv" | "jsonl",
     /** Whether to give what the other channels imply for each output. */
-    private readonly expected = false,
+    expected = false,
   ) {
+    const union = (namesOf: (stepper: Stepper) => readonly string[]): string[] => [
+      ...new Set(steppers.flatMap(namesOf)),
+    ];
+    const faults = union((stepper) => stepper.faults);
+    const notes = union((stepper) => stepper.noteNames);
+    const outputs = expected ? union((stepper) => stepper.file.outputs) : [];
+    this.hasFailures = steppers.some((stepper) => stepper.findsFailures);
     const names = [
-      ...["sample", ...(origin.isTimed ? ["time"] : []), "statistic", "threshold", "alarm", "suspect"],
-      ...stepper.faults.flatMap((name) => [`${name}_estimate`, `${name}_sd`]),
+      ...["sample", ...(columns.isTimed ? ["time"] : []), "statistic", "threshold", "alarm", "suspect"],
+      ...faults.flatMap((name) => [`${name}_estimate`, `${name}_sd`]),
       ...["out_of_range", "bad_data"],
-      ...(stepper.findsFailures ? ["failed_sensors"] : []),
-      ...stepper.noteNames,
-      ...(expected ? stepper.file.outputs.map((name) => `${name}_expected`) : []),
-      ...origin.labelNames,
+      ...(this.hasFailures ? ["failed_sensors"] : []),
+      ...notes,
+      ...outputs.map((name) => `${name}_expected`),
+      ...columns.labelNames,
     ];
     const isCsv = format === "csv";
     const joints = isCsv
@@ -53,33 +67,55 @@ export class ResultText implements ResultSink {
       : [...names.map((name, i) => `${i ? "," : "{"}${JSON.stringify(name)}:`), "}\n"];
     this.joints = joints.map((text) => encoder.encode(text));
     this.unknown = encoder.encode(isCsv ? "" : "null");
-    if (!Number.isNaN(stepper.threshold)) this.writer.number(stepper.threshold);
-    this.threshold = Number.isNaN(stepper.threshold) ? this.unknown : this.writer.take().slice();
+    for (const stepper of steppers) {
+      if (!Number.isNaN(stepper.threshold)) this.writer.number(stepper.threshold);
+      this.places.set(stepper, {
+        threshold: Number.isNaN(stepper.threshold) ? this.unknown : this.writer.take().slice(),
+        faults: faults.map((name) => stepper.faults.indexOf(name)),
+        notes: notes.map((name) => stepper.noteNames.indexOf(name)),
+        outputs: outputs.map((name) => stepper.file.outputs.indexOf(name)),
+      });
+    }
     this.quote = isCsv ? csvCell : JSON.stringify;
     this.names.set("", this.unknown);
     if (isCsv) this.writer.text(`${names.map(csvCell).join(",")}\n`);
   }
 
-  row(sample: number): void {
-    const { stepper, origin } = this;
+  /** Takes the rows of one record, whose cells under `labelNames` are `labels`. */
+  sink(stepper: Stepper, clock: Clock | undefined, labels: readonly string[]): ResultSink {
+    const places = this.places.get(stepper) as Places;
+    const quoted = labels.map((label) => this.quote(label));
+    return { row: (sample) => this.row(sample, stepper, places, clock, quoted) };
+  }
+
+  private row(
+    sample: number,
+    stepper: Stepper,
+    places: Places,
+    clock: Clock | undefined,
+    labels: readonly string[],
+  ): void {
     this.cell = 0;
     this.number(sample);
-    if (origin.isTimed) this.time(origin.clock?.stamp() ?? NaN);
+    if (this.columns.isTimed) this.time(clock?.stamp() ?? NaN);
     this.number(stepper.statistic);
     this.joint();
-    this.writer.raw(this.threshold);
+    this.writer.raw(places.threshold);
     this.number(stepper.alarm);
     this.name(stepper.suspect);
-    for (let i = 0; i < stepper.estimate.length; i++) {
-      this.number(stepper.estimate[i]);
-      this.number(stepper.sd[i]);
+    for (const i of places.faults) {
+      this.number(i < 0 ? NaN : stepper.estimate[i]);
+      this.number(i < 0 ? NaN : stepper.sd[i]);
     }
     this.number(stepper.outOfRange);
     this.number(stepper.badData);
-    if (stepper.findsFailures) this.name(stepper.failedSensors.length > 0 ? stepper.failedSensors.join(";") : "");
-    for (let i = 0; i < stepper.notes.length; i++) this.note(stepper.notes[i]);
-    for (let i = 0; this.expected && i < stepper.file.outputs.length; i++) this.number(stepper.expected(i).value);
-    for (let i = 0; i < origin.labels.length; i++) this.name(origin.labels[i]);
+    if (this.hasFailures) this.name(stepper.failedSensors.length > 0 ? stepper.failedSensors.join(";") : "");
+    for (const i of places.notes) this.note(i < 0 ? "" : stepper.notes[i]);
+    for (const i of places.outputs) this.number(i < 0 ? NaN : stepper.expected(i).value);
+    for (const label of labels) {
+      this.joint();
+      this.writer.text(label);
+    }
     this.joint();
   }
 

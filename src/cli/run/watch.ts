@@ -1,26 +1,30 @@
 import { InputError } from "../../core/errors.js";
-import type { Stepper } from "../../monitor/stepper.js";
+import type { Lane, Lanes } from "../../monitor/lanes.js";
+import type { MachineStanding } from "../../monitor/standing.js";
+import { isMostlyUndecided } from "../../monitor/standing.js";
+import { monitorPathFor } from "../../node/monitor-folder.js";
 import type { RowReader } from "../../records/rows.js";
 import type { OpenRecord } from "../../records/shape/open.js";
-import { isMostlyUndecided } from "../../report/run/undecided.js";
 import { warn } from "../terminal.js";
 import { Feed } from "./feed.js";
-import type { Lane, Lanes } from "./lanes.js";
+import { fleetSummary } from "./fleet-summary.js";
 import type { RunReport } from "./report.js";
-import { ResultText, type RowOrigin } from "./results.js";
+import { ResultText } from "./results.js";
 import { RunSummary } from "./summary.js";
 
 /** Milliseconds of stepping, after which rows are written and a signal can arrive. */
 const SLICE = 20;
+/** Up to this many machines each get a summary of their own, beside their ranking. */
+const FEW_MACHINES = 5;
 
 export interface WatchSetup {
-  stepper: Stepper;
   lanes: Lanes;
   report: RunReport | undefined;
   format: "csv" | "jsonl";
   /** The path of the state file, if the samples are counted on from run to run. */
   statePath: string | undefined;
   severalFiles: boolean;
+  /** The path of the monitor, or of the folder of them. */
   monitorPath: string;
   /** Whether the results give what the other channels imply. */
   expected: boolean;
@@ -28,25 +32,24 @@ export interface WatchSetup {
 
 /** One record: a file, or the rows of one key in it. */
 interface Part {
-  reader: RowReader;
   lane: Lane;
   feed: Feed;
-  summary: RunSummary;
+  summary: RunSummary | undefined;
   labels: string[];
 }
 
-/** Takes the records of a run through the monitor, file by file and key by key, into one table of results. */
+/** Takes the records of a run through their monitors, file by file and key by key, into one table of results. */
 export class Watch {
   readonly results: ResultText;
-  /** What each record that has ended came to. */
-  readonly summaries: string[] = [];
   /** The latest record's. */
   reader: RowReader | undefined;
-  alarms = 0;
-  private decisions = 0;
-  private samples = 0;
-  private readonly origin: RowOrigin;
-  private readonly parts = new Map<RowReader, Part>();
+  /** The keys whose rows were passed over, and those rows. */
+  readonly unwatched = new Set<string | undefined>();
+  private passed = 0;
+  /** What each record that has ended came to. */
+  private readonly summaries: string[] = [];
+  /** A key that is not watched has no part. */
+  private readonly parts = new Map<RowReader, Part | undefined>();
   /** The lanes that an earlier file has been through. */
   private readonly used = new Set<Lane>();
   /** A part whose rows have not all been taken. */
@@ -58,25 +61,48 @@ export class Watch {
     private open: OpenRecord,
     private file: string,
   ) {
-    const { stepper, format, severalFiles, lanes, statePath } = setup;
+    const { format, severalFiles, lanes, statePath, monitorPath } = setup;
     const { by, isTimed } = open;
-    if (lanes.keys.some((key) => (key === undefined) !== (by === undefined))) {
+    if (lanes.areOwn && by === undefined) {
+      throw new InputError(
+        `${monitorPath} is a folder of monitors. Add --by with the column of ${file} that names each row's machine.`,
+      );
+    }
+    if (lanes.byKey.size > 0 && lanes.byKey.has(undefined) !== (by === undefined)) {
       throw new InputError(
         `${statePath} was saved ${by === undefined ? "with" : "without"} --by. Run in the same way, or start afresh with another state file.`,
       );
     }
     const labelNames = [...(severalFiles ? ["file"] : []), ...(by === undefined ? [] : [by])];
-    this.origin = { isTimed, labelNames, labels: [], clock: undefined };
-    this.results = new ResultText(stepper, this.origin, format, setup.expected);
+    this.results = new ResultText(lanes.steppers, { isTimed, labelNames }, format, setup.expected);
+  }
+
+  /** The column that names each row's machine, if there is one. */
+  get by(): string | undefined {
+    return this.open.by;
   }
 
   /** Samples so far. */
   get taken(): number {
-    return [...this.parts.values()].reduce((sum, { feed }) => sum + feed.taken, this.samples);
+    let taken = 0;
+    for (const { standing } of this.setup.lanes.byKey.values()) taken += standing.samples;
+    for (const part of this.parts.values()) taken += part?.feed.taken ?? 0;
+    return taken;
   }
 
-  get isMostlyUndecided(): boolean {
-    return isMostlyUndecided(this.decisions, this.samples, this.setup.stepper.block);
+  /** What the run came to, after `end`. */
+  outcome(): { ranking: MachineStanding[]; summaries: string[]; hasAlarm: boolean; isUndecided: boolean } {
+    const { lanes } = this.setup;
+    const ranking = lanes.ranking();
+    const blockOf = (key: string): number => lanes.seatOf(key)?.stepper.block ?? 1;
+    const decided = ranking.reduce((sum, { key, decisions }) => sum + decisions * blockOf(key), 0);
+    const fleet = this.by === undefined ? [] : [fleetSummary(ranking, this.by, this.unwatched.size)];
+    return {
+      ranking,
+      summaries: [...(ranking.length <= FEW_MACHINES ? this.summaries : []), ...fleet],
+      hasAlarm: ranking.some(({ alarms }) => alarms > 0),
+      isUndecided: isMostlyUndecided(decided, this.taken + this.passed, 1),
+    };
   }
 
   /** Goes on to the next file, after `end`. */
@@ -94,7 +120,7 @@ export class Watch {
   advance(): boolean {
     const until = performance.now() + SLICE;
     for (let part = this.busy ?? this.nextPart(); part; part = this.nextPart()) {
-      this.enter(part);
+      part.lane.enter();
       this.busy = part.feed.advance(until) ? part : undefined;
       if (this.busy) return true;
     }
@@ -113,64 +139,71 @@ export class Watch {
       if (!this.setup.severalFiles) throw new InputError(cause);
       warn(cause);
     }
-    for (const part of this.parts.values()) {
-      part.feed.finish();
+    for (const [reader, part] of this.parts) {
+      part?.feed.finish();
       // With a state, the next run goes on with the block.
-      if (part.reader.reading.growing || this.setup.stepper.block === 1) continue;
-      this.enter(part);
+      if (!part || reader.reading.growing || part.lane.stepper.block === 1) continue;
+      part.lane.enter();
       part.feed.endRecord();
     }
   }
 
   /** Call when no more of the file is read, whatever the cause. */
   end(): void {
-    for (const { reader, lane, feed, summary, labels } of this.parts.values()) {
+    for (const [reader, part] of this.parts) {
       reader.reading.remarks.close();
-      const text = summary.close(feed.taken);
-      this.summaries.push(labels.length > 0 ? `${labels.join(", ")}: ${text}` : text);
-      this.alarms += summary.alarms;
-      this.decisions += summary.decisions;
-      this.samples += feed.taken;
-      this.used.add(lane);
+      if (!part) continue;
+      const { lane, feed, summary, labels } = part;
+      const text = summary?.close(feed.taken);
+      if (text) this.summaries.push(labels.length > 0 ? `${labels.join(", ")}: ${text}` : text);
+      lane.standing.samples += feed.taken;
       lane.source = { position: feed.position };
+      this.used.add(lane);
     }
     this.parts.clear();
   }
 
-  private enter({ lane, reader, labels }: Part): void {
-    this.setup.lanes.enter(lane);
-    this.origin.clock = reader.clock;
-    this.origin.labels = labels;
-  }
-
   private nextPart(): Part | undefined {
-    const reader = this.open.parts.next();
-    return reader && (this.parts.get(reader) ?? this.add(reader));
+    for (let reader = this.open.parts.next(); reader; reader = this.open.parts.next()) {
+      const part = this.parts.get(reader) ?? (this.parts.has(reader) ? undefined : this.add(reader));
+      if (part) return part;
+      while (reader.next()) this.passed++;
+    }
+    return undefined;
   }
 
-  private add(reader: RowReader): Part {
-    const { stepper, lanes, report, statePath, severalFiles } = this.setup;
-    const { key } = reader.reading;
-    if (report && this.reader && key !== this.reader.reading.key) {
-      throw new InputError(
-        `--report draws one record, but ${this.file} has one for each "${this.open.by}". Leave it out, or split the file.`,
-      );
-    }
+  private add(reader: RowReader): Part | undefined {
+    const { lanes, report, statePath, severalFiles, monitorPath } = this.setup;
+    const { key, remarks } = reader.reading;
     const lane = lanes.of(key);
-    const summary = new RunSummary(stepper, reader.clock, {
-      monitor: this.setup.monitorPath,
+    if (typeof lane === "string") {
+      const cure = lanes.seatOf(key) ? "Split the fleet." : `Add ${monitorPathFor(monitorPath, key ?? "")}.`;
+      if (!this.unwatched.has(key)) remarks.warn(`It ${lane}, so its rows are passed over. ${cure}`);
+      this.unwatched.add(key);
+      this.parts.set(reader, undefined);
+      return undefined;
+    }
+    const { stepper } = lane;
+    const context = {
+      monitor: lanes.areOwn ? monitorPathFor(monitorPath, key ?? "") : monitorPath,
       records: [this.file],
       resumed: statePath !== undefined && lane.source !== undefined,
-    });
-    const sinks = [this.results, summary, ...(report ? [report.sink(reader)] : [])];
-    const restart = this.used.has(lane) ? () => lanes.restart() : undefined;
+    };
+    const summary = this.parts.size < FEW_MACHINES ? new RunSummary(stepper, reader.clock, context) : undefined;
+    const labels = [...(severalFiles ? [this.file] : []), ...(key === undefined ? [] : [key])];
+    const sinks = [
+      this.results.sink(stepper, reader.clock, labels),
+      lane.standing,
+      summary,
+      key === undefined ? report?.sink(reader, stepper) : undefined,
+    ].filter((sink) => sink !== undefined);
     const feed = new Feed(reader, stepper, sinks, {
       position: lane.source?.position,
       counts: statePath !== undefined,
-      restart,
+      sharesTable: lanes.areOwn,
+      restart: this.used.has(lane) ? () => lane.seat.restart() : undefined,
     });
-    const labels = [...(severalFiles ? [this.file] : []), ...(key === undefined ? [] : [key])];
-    const part = { reader, lane, feed, summary, labels };
+    const part = { lane, feed, summary, labels };
     lane.source = feed;
     this.reader = reader;
     this.parts.set(reader, part);

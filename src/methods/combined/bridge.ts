@@ -7,9 +7,9 @@ export const UNKNOWN_VARIANCE = 100;
  * the posterior mean of e, whose covariance is at most I. So the tests hold, and keep all that the other channels tell.
  */
 export class Bridge {
-  readonly state: readonly Float64Array[];
-  /** How many values are missing, their places in the history, oldest first, and P. */
-  private readonly count = new Float64Array(1);
+  /** How many values are missing, their places in the history, oldest first, and P, end to end. */
+  readonly state: Float64Array;
+  private readonly count: Float64Array;
   private readonly places: Float64Array;
   private readonly P: Float64Array;
   private readonly row: Float64Array;
@@ -17,9 +17,11 @@ export class Bridge {
   private readonly shift: Float64Array;
 
   constructor(private readonly capacity: number) {
-    [this.places, this.row, this.gain, this.shift] = [0, 1, 2, 3].map(() => new Float64Array(capacity));
-    this.P = new Float64Array(capacity * capacity);
-    this.state = [this.count, this.places, this.P];
+    [this.row, this.gain, this.shift] = [0, 1, 2].map(() => new Float64Array(capacity));
+    this.state = new Float64Array(1 + capacity + capacity * capacity);
+    this.count = this.state.subarray(0, 1);
+    this.places = this.state.subarray(1, 1 + capacity);
+    this.P = this.state.subarray(1 + capacity);
   }
 
   clear(): void {

@@ -64,6 +64,10 @@ export class CombinedDetector implements Detector {
     return this.sudden.tests;
   }
 
+  get dormant(): Float64Array {
+    return this.sudden.dormant;
+  }
+
   setRounding(steps: Float64Array): void {
     this.sudden.rounding.set(steps);
   }

@@ -46,8 +46,12 @@ export class SuddenTest extends VarxDetector {
     this.newest = innovations.subarray(innovations.length - outputs);
     this.excused = new Float64Array(outputs);
     this.joining = joiningLimit(outputs);
-    this.state = [...this.window.state, projections, ...this.bridge.state, this.lastRead, this.afterBlank];
+    this.state = [...this.window.state, projections, this.bridge.state, this.lastRead, this.afterBlank];
     this.interrupt();
+  }
+
+  get dormant(): Float64Array {
+    return this.bridge.state;
   }
 
   /** Per channel, after `score`: the size of its best step, or 0. */

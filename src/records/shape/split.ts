@@ -1,7 +1,7 @@
 /** The records in one table: one for each value of `--by`, or else the table alone. */
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { Remarks } from "../remarks.js";
+import { quoted, Remarks } from "../remarks.js";
 import type { RowReader } from "../rows.js";
 import { type Cell, derived, type Reading } from "../table.js";
 import type { NamedTable } from "./named.js";
@@ -29,11 +29,16 @@ export function onePart(reader: RowReader): Parts {
   return { readers: [reader], next, more: () => reader.more() };
 }
 
+/** So many keys are warned of in full. In a larger fleet, the others share one allowance. */
+const MOST_VOICED = 10;
+
 export class KeyedParts implements Parts {
   readonly readers: RowReader[] = [];
   private readonly byKey = new Map<string, RowReader>();
-  /** The key of the table's current row, until its reader has taken that. */
-  private offered: string | undefined;
+  /** The reader of the table's current row, until it has taken that. */
+  private offered: RowReader | undefined;
+  /** The keys that have been warned of. */
+  private readonly voiced = new Set<string>();
   /** At the end, the readers that may still hold rows back. */
   private unfinished: RowReader[] | undefined;
 
@@ -45,18 +50,14 @@ export class KeyedParts implements Parts {
   ) {}
 
   next(): RowReader | undefined {
-    if (this.unfinished) return this.unfinished.shift();
-    const { table, names } = this.named;
+    if (this.unfinished) return this.unfinished.pop();
+    const { table } = this.named;
     while (table.next()) {
       const key = table.text(this.column);
-      if (key !== "") {
-        this.offered = key;
-        return this.byKey.get(key) ?? this.add(key);
-      }
-      this.reading.remarks.warnOften(
-        "rows with no key",
-        () => `A row has no "${names[this.column]}" and is passed over.`,
-      );
+      const reader = this.byKey.get(key) ?? this.add(key);
+      if (!reader) continue;
+      this.offered = reader;
+      return reader;
     }
     return undefined;
   }
@@ -65,22 +66,33 @@ export class KeyedParts implements Parts {
     if (!this.unfinished && (await this.named.table.more())) return true;
     this.unfinished = [];
     for (const reader of this.readers) if (await reader.more()) this.unfinished.push(reader);
-    return this.unfinished.length > 0;
+    return this.unfinished.reverse().length > 0;
   }
 
-  private add(key: string): RowReader {
+  private add(key: string): RowReader | undefined {
     const { named, column, reading } = this;
     const { table } = named;
     const name = named.names[column];
+    if (key === "") {
+      reading.remarks.warnOften("rows with no key", () => `A row has no "${name}" and is passed over.`);
+      return undefined;
+    }
     if (this.readers.length === LIMITS.keys) {
-      throw new InputError(
-        `${reading.source}: "${name}" has more than ${LIMITS.keys} values. Give --by a column that names machines.`,
+      const excess = `"${name}" has more than ${LIMITS.keys} values`;
+      if (!reading.live)
+        throw new InputError(
+          `${reading.source}: ${excess}. Give --by a column that names machines, or split the fleet.`,
+        );
+      reading.remarks.warnOften(
+        "rows of keys past the limit",
+        () => `${excess}, so a row of ${quoted(key)} is passed over.`,
       );
+      return undefined;
     }
     const rowsOf = (cell: Cell): (readonly Cell[])[] =>
       table.preview.filter((row) => row[column] === cell || row[column] === Number(cell));
     const next = (): boolean => {
-      if (this.offered !== key) return false;
+      if (this.offered !== reader) return false;
       this.offered = undefined;
       return true;
     };
@@ -88,11 +100,17 @@ export class KeyedParts implements Parts {
     const preview = [rowsOf(key), rowsOf(table.preview[0][column])].find(({ length }) => length > 0);
     const own = derived(table, { preview: preview ?? [], rows: undefined, next, more: async () => false });
     const aside = [...named.aside, { name, position: column + 1, reason: "tells the records apart" }];
-    const remarks = new Remarks((text) => reading.remarks.warn(`${name} ${key}: ${text}`), reading.live);
+    const remarks = new Remarks((text) => this.warn(key, `${name} ${key}: ${text}`), reading.live);
     const source = `${reading.source} (${name} ${key})`;
-    const reader = this.open({ ...named, table: own, aside }, { ...reading, source, remarks, key });
+    const reader: RowReader = this.open({ ...named, table: own, aside }, { ...reading, source, remarks, key });
     this.readers.push(reader);
     this.byKey.set(key, reader);
     return reader;
+  }
+
+  private warn(key: string, text: string): void {
+    if (this.voiced.size < MOST_VOICED) this.voiced.add(key);
+    if (this.voiced.has(key)) this.reading.remarks.warn(text);
+    else this.reading.remarks.warnOften("warnings on other keys", () => text);
   }
 }

@@ -1,6 +1,6 @@
+import { Chance } from "../../monitor/chance.js";
 import { type Episode, EpisodeTracker } from "../../monitor/episodes.js";
 import type { Stepper } from "../../monitor/stepper.js";
-import { Chance } from "./chance.js";
 import type { Moment } from "./envelope.js";
 
 /** Episodes that a report lists. The charts show the rest too. */

@@ -1,4 +1,4 @@
-import { Chance } from "./chance.js";
+import { Chance } from "../../monitor/chance.js";
 import { addVotes, type LoggedEpisode, type Votes } from "./episode-log.js";
 import { type RecordFacts, Setting } from "./setting.js";
 import type { RunTrace } from "./trace.js";

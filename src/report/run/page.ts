@@ -1,4 +1,5 @@
 import { percent } from "../../core/text.js";
+import { isMostlyUndecided } from "../../monitor/standing.js";
 import { cautions, factList, folded, grouped, section, shareText, type Tile, tally, tiles } from "../blocks.js";
 import { documentOf } from "../document.js";
 import { type Content, html } from "../html.js";
@@ -9,7 +10,6 @@ import { frequencySection, noteSection } from "./frequencies.js";
 import type { RecordFacts } from "./setting.js";
 import { episodeSection, suspectSection } from "./tables.js";
 import type { RunTrace } from "./trace.js";
-import { isMostlyUndecided } from "./undecided.js";
 import { runVerdict } from "./verdict.js";
 
 /** More estimates than this come after the tables, which they would push out of sight. */

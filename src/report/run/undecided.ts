@@ -1,13 +1,6 @@
 import { counted } from "../../core/text.js";
 import type { Stepper } from "../../monitor/stepper.js";
 
-/** With decisions on less than this share of its samples, a run without an alarm is no all-clear. */
-const ENOUGH = 0.5;
-
-export function isMostlyUndecided(decisions: number, samples: number, block: number): boolean {
-  return decisions === 0 || decisions * block < ENOUGH * samples;
-}
-
 /** Counts the rows of results that have no decision, by cause. */
 export class Undecided {
   private rows = 0;

@@ -1,14 +1,14 @@
 /** A run in one sentence. docs/reports.md gives the rules. */
 import { percent } from "../../core/text.js";
+import { ABOUT } from "../../monitor/chance.js";
+import { isMostlyUndecided } from "../../monitor/standing.js";
 import { ratesDiffer } from "../../records/time/timeline.js";
 import { quote, shareText, tally } from "../blocks.js";
 import type { Verdict } from "../document.js";
 import { durationText, withoutDateOf } from "../time.js";
-import { ABOUT } from "./chance.js";
 import { MOST_LISTED } from "./episode-log.js";
 import type { Findings } from "./findings.js";
 import { type EstimateTally, STANDS_OUT } from "./trace.js";
-import { isMostlyUndecided } from "./undecided.js";
 
 /** A flag on at least this share of the rows is part of the verdict; on this share, it spoils a clean one. */
 const [WORTH_SAYING, SPOILING] = [0.01, 0.05];

@@ -1,8 +1,8 @@
-import type { Episode } from "../../monitor/episodes.js";
-
 /** What a healthy plant's false alarms can look like, so that a report does not call them a fault. */
-import type { MonitorFile } from "../../monitor/file.js";
-import { chiSquareTail, chiSquareThreshold } from "../../stats/distributions.js";
+
+import { chiSquareTail, chiSquareThreshold } from "../stats/distributions.js";
+import type { Episode } from "./episodes.js";
+import type { MonitorFile } from "./file.js";
 
 /** What a healthy record shows less often than this is not put down to chance. */
 const UNLIKELY = 0.01;
@@ -34,17 +34,19 @@ export class Chance {
   /**
    * An episode that spans j separate windows needs j independent false alarms, so a healthy record holds one with
    * probability at most N αʲ. The highest peak is what N decisions reach with the same probability if the statistic
-   * is χ² with one degree of freedom, which of all χ² goes furthest past its threshold.
+   * is χ² with one degree of freedom, which of all χ² goes furthest past its threshold. Among several `machines`, the
+   * limits are those that none of them should pass.
    */
   constructor(
     file: MonitorFile,
     private readonly decisions: number,
+    private readonly machines = 1,
   ) {
     const { threshold = NaN, block = 1, onDelay = 1, offDelay = 1 } = file.detector ?? {};
     const { window } = file.summary.figures;
     this.rate = designedRate(file);
     this.memory = (block > 1 ? 1 : numberOr(window, 1) + numberOr(file.options.rmsWindow, 1) - 1) + offDelay - 1;
-    const [rate, rare] = [Math.min(this.rate, 0.99), UNLIKELY / Math.max(1, decisions)];
+    const [rate, rare] = [Math.min(this.rate, 0.99), UNLIKELY / Math.max(1, decisions) / machines];
     const windows = Math.max(1, Math.ceil(Math.log(rare) / Math.log(rate) - 1e-9));
     this.longest = Math.max(0.5, (windows - 1) * this.memory - (onDelay - 1));
     const peak = chiSquareThreshold(rare, 1) / chiSquareThreshold(rate, 1);
@@ -61,6 +63,6 @@ export class Chance {
   isExceededBy(above: number): boolean {
     const expected = this.rate * this.decisions;
     if (above <= ABOUT * expected) return false;
-    return 1 - chiSquareTail((2 * expected) / this.memory, (2 * above) / this.memory) < UNUSUAL;
+    return 1 - chiSquareTail((2 * expected) / this.memory, (2 * above) / this.memory) < UNUSUAL / this.machines;
   }
 }
