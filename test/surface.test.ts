@@ -6,11 +6,11 @@ const SURFACE = {
   "index.ts": `
     ArrayOptions CExportOptions ComputationError Control Curve DesignOptions DesignSummary Episode Estimability
     EvaluateOptions Evaluation
-    FaultFilter FittedFault GlrDecision HealthyRecords HorizonEstimator HorizonOptions IdentifiedVarx InputError
-    MatrixLike ModalAnalysis Mode ModeSuspect ModesOptions Monitor MonitorState NoiseKind Plant PlantDescription
+    FaultFilter FittedFault Fleet FleetMonitors FleetState GlrDecision HealthyRecords HorizonEstimator HorizonOptions IdentifiedVarx InputError
+    MachineStanding MatrixLike ModalAnalysis Mode ModeSuspect ModesOptions Monitor MonitorState NoiseKind Plant PlantDescription
     Progress ReadOptions RecordLike RunOptions RunResult Sample SignalRecord SimulatedFault Simulation SimulationOptions
     SlidingGlrOptions StabilisationPole StepResult StructureDescription Suspect addHealthyData
-    designHorizonEstimator designMonitor designMonitorFromPlant designReport estimability evaluateMonitor exportC identifyModes
+    createFleet designHorizonEstimator designMonitor designMonitorFromPlant designReport estimability evaluateMonitor exportC fleetReport identifyModes
     identifyVarx loadMonitor modesReport monitorFromFilter parseRecord plantFrom recordFrom runReport simulate
     slidingGlr tradeOffs tradeOffsFromPlant tradeOffsReport`,
   "convex/index.ts": `

@@ -6,7 +6,7 @@ import { LIMITS } from "../core/limits.js";
 import { validated } from "../core/schema.js";
 import { listed } from "../core/text.js";
 import { fingerprint, openStored } from "./file.js";
-import { Lane, type Lanes } from "./lanes.js";
+import type { Lane, Lanes } from "./lanes.js";
 import { otherMonitor, positionSchema } from "./state.js";
 
 const FORMAT = "faultcone-fleet-state";
@@ -66,8 +66,10 @@ export function restoreFleetState(lanes: Lanes, stored: unknown, source = "The s
       continue;
     }
     const bytes = fromBase64(values);
-    if (!seat.sizes.includes(bytes.byteLength / 8)) throw damage();
-    restored.set(key, Object.assign(new Lane(seat), { values: new Float64Array(bytes), source: { position } }));
+    const lane = bytes.byteLength % 8 === 0 && seat.laneWith(new Float64Array(bytes));
+    if (!lane) throw damage();
+    lane.source = { position };
+    restored.set(key, lane);
   }
   lanes.byKey.clear();
   for (const [key, lane] of restored) lanes.byKey.set(key, lane);

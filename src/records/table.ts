@@ -55,14 +55,12 @@ export interface Table {
 /** The same table but for `changes`. */
 export function derived(table: Table, changes: Partial<Table>): Table {
   const { headings, aliases, units, cellUnits, sampleRate, rows, preview, values, wanted } = table;
-  const known = { headings, aliases, units, cellUnits, sampleRate, rows, preview, values, wanted };
-  return {
-    ...known,
-    next: table.next.bind(table),
-    more: table.more.bind(table),
-    text: table.text.bind(table),
-    ...changes,
-  };
+  const [next, more, text] = [table.next.bind(table), table.more.bind(table), table.text.bind(table)];
+  // Spreading would give each table a shape of its own in V8, which makes every row of a large fleet slow.
+  return Object.assign(
+    { headings, aliases, units, cellUnits, sampleRate, rows, preview, values, wanted, next, more, text },
+    changes,
+  );
 }
 
 /** Calls `visit` at each of the rows that are left. */

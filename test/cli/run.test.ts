@@ -139,7 +139,7 @@ describe("refusals have status 2, one line, and leave the files as they were", (
     ["no header", { "log.csv": linesOf(rows) }, [], "--names"],
     [
       "a channel of words",
-      { "log.csv": HEADER + linesOf(rows.map((row) => row.with(2, "high"))) },
+      { "log.csv": HEADER + linesOf(rows.map((row) => row.with(2, "plenty"))) },
       [],
       '"level" holds no numbers',
     ],

@@ -30,6 +30,25 @@ export function columnsFor({ channels }: RowReader, stepper: Stepper): Int32Arra
   return Int32Array.from(stepper.channels, (name) => (channels.positions[found[needed.indexOf(name)]] ?? 0) - 1);
 }
 
+interface Wiring {
+  layout: string;
+  columns: Int32Array;
+  sample: Float64Array;
+}
+
+const wirings = new WeakMap<Stepper, Wiring>();
+
+/** Machines with the same columns share these arrays, which keeps a large fleet's rows in the cache. */
+function wiringFor(reader: RowReader, stepper: Stepper): Wiring {
+  const { names, positions, aliases } = reader.channels;
+  const layout = JSON.stringify([names, positions, aliases]);
+  const known = wirings.get(stepper);
+  if (known?.layout === layout) return known;
+  const wiring = { layout, columns: columnsFor(reader, stepper), sample: new Float64Array(stepper.channels.length) };
+  wirings.set(stepper, wiring);
+  return wiring;
+}
+
 /** Takes the rows of a record through a stepper, and hands each row of results to the sinks. */
 export class Feed {
   /** Samples taken from this record. */
@@ -55,8 +74,7 @@ export class Feed {
     private readonly start: Start,
   ) {
     const { channels, table, clock, names, reading } = reader;
-    this.columns = columnsFor(reader, stepper);
-    this.sample = new Float64Array(this.columns.length);
+    ({ columns: this.columns, sample: this.sample } = wiringFor(reader, stepper));
     this.missing = new Float64Array(this.columns.length);
     this.number = start.position?.sample ?? 0;
     for (const position of channels.positions) {

@@ -47,7 +47,9 @@ export class KeyedParts implements Parts {
     private readonly column: number,
     private readonly reading: Reading,
     private readonly open: (named: NamedTable, reading: Reading) => RowReader,
-  ) {}
+  ) {
+    named.table.wanted[column] = 0;
+  }
 
   next(): RowReader | undefined {
     if (this.unfinished) return this.unfinished.pop();
@@ -102,7 +104,10 @@ export class KeyedParts implements Parts {
     const aside = [...named.aside, { name, position: column + 1, reason: "tells the records apart" }];
     const remarks = new Remarks((text) => this.warn(key, `${name} ${key}: ${text}`), reading.live);
     const source = `${reading.source} (${name} ${key})`;
-    const reader: RowReader = this.open({ ...named, table: own, aside }, { ...reading, source, remarks, key });
+    const reader: RowReader = this.open(
+      { ...named, table: own, aside },
+      Object.assign({}, reading, { source, remarks, key }),
+    );
     this.readers.push(reader);
     this.byKey.set(key, reader);
     return reader;
