@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
+import { connect, createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { folderWith, started, startRun, tankMonitor, tankRows, until } from "../cli/run-support.js";
 import { bin, spawned } from "../support/cli.js";
@@ -30,7 +30,7 @@ async function startBroker(path) {
   const broker = started("mosquitto", ["-c", path("broker.conf")], { env: { PATH: `${process.env.PATH}:/usr/sbin` } });
   await until(() => broker.said.stderr.includes(" running") || broker.child.exitCode !== null);
   expect(broker.child.exitCode, broker.said.stderr).toBeNull();
-  return { broker, at: `-h ${HOST} -p ${port} -q 1` };
+  return { broker, port, at: `-h ${HOST} -p ${port} -q 1` };
 }
 
 test("mosquitto_sub | faultcone run | mosquitto_pub -l publishes each result while the feed is live", async () => {
@@ -141,4 +141,49 @@ test("two workers share 200 machines, and a killed one loses only what it had be
     { sample: 31, time: 3.5, bad_data: 1, alarm: null },
   ]);
   expect(own.at(-1)).toMatchObject({ time: 5.9, alarm: 1, suspect: "level" });
+});
+
+test("samples whose acknowledgements never reached the broker are judged twice, with a warning", async () => {
+  const path = folderWith(await tankMonitor());
+  const { broker, port, at } = await startBroker(path);
+  let isCut = false;
+  const link = createServer((client) => {
+    const upstream = connect(port, HOST).on("error", () => {});
+    upstream.pipe(client);
+    client.on("data", (bytes) => isCut || upstream.write(bytes));
+    client.on("error", () => {}).on("close", () => upstream.destroy());
+  }).listen(0, HOST);
+  await once(link, "listening");
+  onTestFinished(() => void link.close());
+  const startWorker = () => {
+    const feed = started(
+      "mosquitto_sub",
+      `-h ${HOST} -p ${link.address().port} -q 1 -c -i worker -t samples`.split(" "),
+    );
+    const run = startRun(path, "-", "--by", "machine", "--format", "jsonl", "--state", "worker.state");
+    feed.child.stdout.pipe(run.child.stdin);
+    return { feed, run };
+  };
+  const messages = tankRows(33, 2).map(
+    ([time, valve, level, flow]) => `${JSON.stringify({ time, machine: "pump", valve, level, flow })}\n`,
+  );
+  const sensor = started("mosquitto_pub", `${at} -t samples -l`.split(" "));
+
+  const first = startWorker();
+  await until(() => broker.said.stderr.includes("Sending SUBACK"));
+  sensor.child.stdin.write(messages.slice(0, 30).join(""));
+  await until(() => broker.said.stderr.split("Received PUBACK from worker").length > 30);
+  isCut = true;
+  sensor.child.stdin.write(messages.slice(30).join(""));
+  await first.run.lines(33);
+  first.feed.child.kill("SIGKILL");
+  expect(await first.run.status).toBe(0);
+
+  isCut = false;
+  const { run } = startWorker();
+  await run.lines(3);
+  expect(run.said.stdout.trim().split("\n").map(JSON.parse)).toMatchObject(
+    [34, 35, 36].map((sample, i) => ({ sample, time: (30 + i) / 10 })),
+  );
+  await until(() => run.said.stderr.includes("Time goes backward"));
 });
