@@ -43,6 +43,34 @@ test("vector kernels match ml-matrix, follow a stride and write nothing past the
   );
 });
 
+test("triangular products and capped energies match their definitions, and neighbouring workspaces stay apart", () => {
+  fc.assert(
+    fc.property(size, (n) => {
+      const [L, v] = [tabulate(n, n, (i, j) => (j <= i ? random.normal() : 0)), normal(n, 1)];
+      const { kernels, l, u, x, lx, ux, whole, capped } = createWorkspace({
+        l: n * n,
+        u: n * n,
+        x: n,
+        lx: n,
+        ux: n,
+        whole: n,
+        capped: n,
+      });
+      const { next } = createWorkspace({ next: n });
+      flatten(L, l);
+      flatten(L.transpose(), u);
+      flatten(v, x);
+      kernels.multiplyLower(n, l.byteOffset, n, x.byteOffset, lx.byteOffset);
+      kernels.multiplyUpper(n, u.byteOffset, n, x.byteOffset, ux.byteOffset);
+      kernels.rowEnergies(n, n, 0.5, u.byteOffset, whole.byteOffset, capped.byteOffset);
+      expectClose([...lx, ...ux], [...L.mmul(v).to1DArray(), ...L.transpose().mmul(v).to1DArray()], 1e-12);
+      const energies = (cap) => tabulate(n, n, (i, j) => Math.min(cap, L.get(j, i) ** 2)).sum("row");
+      expectClose([...whole, ...capped], [...energies(Infinity), ...energies(0.5)], 1e-12);
+      expect([...next]).toEqual(Array(n).fill(0));
+    }),
+  );
+});
+
 test("a sliding covariance and its whitening match ml-matrix at every size", () => {
   fc.assert(
     fc.property(size, size, (L, rank) => {
