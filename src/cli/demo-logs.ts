@@ -32,8 +32,10 @@ const TANKS = {
 const UNITS = ["-", "%", "cm", "cm", "l/min"];
 /** The operating point about which the model holds. */
 const LEVELS = [55, 60, 85, 21];
-/** The pump moves by up to this many points from there, and on average once in this many samples. */
-const [PUMP_SWING, PUMP_HOLD] = [10, 20];
+/** The pump moves by up to this many points from there. */
+const PUMP_SWING = 10;
+/** It moves on average once in this many samples. */
+const PUMP_HOLD = 20;
 
 export const DEMO_FAULT = { fault: "lower", size: 2.5, start: 401 };
 

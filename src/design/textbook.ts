@@ -11,8 +11,10 @@ import type { DesignedStages } from "./assemble.js";
 import { chosenEstimator, recordsDetector } from "./choose-methods.js";
 import type { Settings } from "./settings.js";
 
-/** The order in Wan et al.'s experiment, and the window in Dong et al.'s. */
-const [PAPER_ORDER, PAPER_WINDOW] = [10, 10];
+/** The order in Wan et al.'s experiment. */
+const PAPER_ORDER = 10;
+/** The window in Dong et al.'s. */
+const PAPER_WINDOW = 10;
 
 export function textbookModel(data: HealthyData, settings: Settings): Promise<VarxModel> {
   const runs = data.records.flatMap(unbrokenRuns).map(({ run }) => run);

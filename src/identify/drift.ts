@@ -9,8 +9,10 @@ import type { Moments } from "./moments.js";
 const DIFFERENCES = 4;
 /** The order of moments that the test can use. */
 export const DRIFT_ORDER = DIFFERENCES + 1;
-/** Dickey and Fuller's 5% point for one series; and a stricter one for a combination fitted to the same data. */
-const [RETURNS, COMBINATION_RETURNS] = [-2.86, -3.5];
+/** Dickey and Fuller's 5% point for one series. */
+const RETURNS = -2.86;
+/** A stricter one, for a combination that was fitted to the same data. */
+const COMBINATION_RETURNS = -3.5;
 /** Above this the series shows no pull towards its mean at all. */
 const NO_PULL = -1;
 /** A slow channel whose quarters hold more than this share of its variance is going somewhere. */

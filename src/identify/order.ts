@@ -7,13 +7,14 @@ import type { VarxShape } from "./varx-model.js";
 
 const ORDERS = [1, 2, 3, 4, 6, 8, 10, 14, 20];
 const RIDGES = [1e-8, 1e-6, 1e-4, 1e-2, 0.3, 1, 3, 10, 30, 100];
-/** Equations per regressor that an automatic order keeps in hand, and the most regressors that it tries. */
-const [EQUATIONS_PER_REGRESSOR, MOST_REGRESSORS] = [6, 400];
-/**
- * A higher order must gain this much in twice the held-out log likelihood per output, and this share of an output's
- * variance. Needless lags absorb slow faults and lengthen every window.
- */
-const [LEAST_GAIN, LEAST_SHARE] = [12, 0.002];
+/** Equations per regressor that an automatic order keeps in hand. */
+const EQUATIONS_PER_REGRESSOR = 6;
+/** The most regressors that it tries. */
+const MOST_REGRESSORS = 400;
+/** A higher order must gain this much in twice the held-out log likelihood per output, since needless lags absorb slow faults. */
+const LEAST_GAIN = 12;
+/** It must also gain this share of an output's variance. */
+const LEAST_SHARE = 0.002;
 
 /** The ridges that are not lost in the rounding of the moments of this many equations, least first. */
 export function usableRidges(equations: number): number[] {

@@ -25,8 +25,10 @@ const DRIFT_WEIGHT = 100;
 /** Variance added to every innovation, so that exact copies of a channel leave Σe invertible. */
 const JITTER = 1e-10;
 
-/** For `restingOffset`: steady gains below this share of the largest are zero, and offsets above this are not small. */
-const [LEAST_STEADY_GAIN, LARGEST_OFFSET] = [1e-6, 0.05];
+/** Steady gains below this share of the largest are zero. */
+const LEAST_STEADY_GAIN = 1e-6;
+/** A resting offset above this many standard deviations is not small. */
+const LARGEST_OFFSET = 0.05;
 
 function penaltyOf(shape: VarxShape, { ridge, constant }: Regularisation): number[] {
   const channels = shape.inputs + shape.outputs;

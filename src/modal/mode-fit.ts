@@ -8,8 +8,10 @@ import { modalColumn, moved, normalised, type Pole, realForm, sensorsByMotion } 
 import type { Subspace, WeightedHankel } from "./subspace.js";
 
 const MOST_STEPS = 40;
-/** Steps in θ below these end the first part of the search, and the second. */
-const [NEAR, STEP_TOLERANCE] = [1e-2, 1e-6];
+/** A step in θ below this ends the first part of the search. */
+const NEAR = 1e-2;
+/** One below this ends the search. */
+const STEP_TOLERANCE = 1e-6;
 /** One step may turn the last block of o by this many radians, or change the shape by as much. */
 const LONGEST_STEP = 0.5;
 /** A search that passes this damping ratio has left the oscillating poles. */

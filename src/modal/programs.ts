@@ -29,8 +29,10 @@ const MOST_ROUNDS = 60;
 const SETTLED = 1e-6;
 /** The largest modulus of a pole under the stability constraint. */
 const STABLE_RADIUS = 0.9999;
-/** The rows of a spectral norm that SCS is given, and the most where they cannot be split. */
-const [WORST_ROWS, LARGEST_SPECTRAL_ORDER] = [4, 10];
+/** The rows of a spectral norm that SCS is given. */
+const WORST_ROWS = 4;
+/** The most rows that it is given where they cannot be split. */
+const LARGEST_SPECTRAL_ORDER = 10;
 
 function sizeOf(A: Matrix, criterion: Criterion): number {
   return criterion === "frobenius" ? A.norm() : svd(A).values[0];

@@ -7,7 +7,7 @@ import { Orthant, SecondOrderCone } from "./vector-cones.js";
 /** Halvings in the search for the boundary. */
 const BISECTIONS = 12;
 
-interface Part {
+interface Factor {
   cone: ScaledCone;
   /** The columns of the block's A, as rows, and then its b. */
   columns: AffineMap;
@@ -34,7 +34,7 @@ function augmentedColumns(map: AffineMap, unknowns: number): AffineMap {
 /** All the inequality blocks of a program as one cone. Its vectors hold those of the blocks, one after another. */
 export class ProductCone {
   readonly size: number = 0;
-  private readonly parts: Part[] = [];
+  private readonly parts: Factor[] = [];
 
   constructor(blocks: readonly Block[], unknowns: number) {
     for (const block of blocks) {
@@ -84,6 +84,6 @@ export class ProductCone {
   }
 }
 
-function piece({ cone, first }: Part, whole: Float64Array): Float64Array {
+function piece({ cone, first }: Factor, whole: Float64Array): Float64Array {
   return whole.subarray(first, first + cone.identity.length);
 }

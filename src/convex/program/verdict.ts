@@ -25,7 +25,7 @@ export interface BackEnd {
 }
 
 /** An attempt in the user's units, with the status that its check earns. */
-export type Verdict = Attempt & { solver: SolverName; error: number } & (
+export type CheckedAnswer = Attempt & { solver: SolverName; error: number } & (
     | { status: "optimal" | "inaccurate" | "limit"; findings: Findings }
     | { status: "infeasible" | "unbounded" }
   );
@@ -38,7 +38,7 @@ const RUNS_PER_START = 2;
 /** Shares of a certificate's largest entry. Each is tried as the level below which entries are noise. */
 const NOISE_LEVELS = [1e-6, 1e-3, 1e-9, 1e-13, 0];
 
-const isSettled = ({ status }: Verdict): boolean => status !== "inaccurate" && status !== "limit";
+const isSettled = ({ status }: CheckedAnswer): boolean => status !== "inaccurate" && status !== "limit";
 
 /** A certificate's check allows nothing where terms vanish, so entries that stand for zeros must be made zeros. */
 function withoutNoise({ constraints }: Check, { kind, x, y }: Claim, level: number): Claim {
@@ -57,7 +57,7 @@ function withoutNoise({ constraints }: Check, { kind, x, y }: Claim, level: numb
   };
 }
 
-function attempt(backEnd: BackEnd, request: Request, check: Check, units: Scaling): Verdict {
+function attempt(backEnd: BackEnd, request: Request, check: Check, units: Scaling): CheckedAnswer {
   const { program, tolerance, start } = request;
   const restore = (scaled: Claim): { claim: Claim; error: number } => {
     const forms = scaled.kind === "point" ? [scaled] : NOISE_LEVELS.map((level) => withoutNoise(check, scaled, level));
@@ -79,7 +79,7 @@ function attempt(backEnd: BackEnd, request: Request, check: Check, units: Scalin
 
   const { claim, error } = restore(found.claim);
   if (claim.kind !== "point" && error <= CERTIFICATE_TOLERANCE) return { ...effort, claim, error, status: claim.kind };
-  const atPoint = (point: Claim): Extract<Verdict, { findings: Findings }> => {
+  const atPoint = (point: Claim): Extract<CheckedAnswer, { findings: Findings }> => {
     const findings = check.at(point);
     const error = largest(Object.values(findings.residuals));
     const status = error <= tolerance ? "optimal" : found.exhausted ? "limit" : "inaccurate";
@@ -99,7 +99,7 @@ function nextUnits(
   program: ConeProgram,
   check: Check,
   units: Scaling,
-  { claim, last = claim }: Verdict,
+  { claim, last = claim }: CheckedAnswer,
 ): Scaling | undefined {
   const usable = last.kind === "point" && isFiniteClaim(last) && largest(last.x) > 0;
   // With no point to go by, the likely cause is that a bound which was set aside does bind.
@@ -108,7 +108,7 @@ function nextUnits(
 }
 
 /** The runs of one back end, in the units of the data and those that follow from them, until it is exhausted. */
-function* runs(backEnd: BackEnd, request: Request): Generator<Verdict> {
+function* runs(backEnd: BackEnd, request: Request): Generator<CheckedAnswer> {
   let maxIterations = Math.min(backEnd.patience, request.maxIterations);
   for (const start of unitsOfData(request.program)) {
     const check = new Check(request.program, start);
@@ -124,8 +124,8 @@ function* runs(backEnd: BackEnd, request: Request): Generator<Verdict> {
 }
 
 /** The first verdict that settles the program. Failing that, the best point, with the reason why the last run ended. */
-function search(backEnds: readonly BackEnd[], request: Request): Verdict {
-  const failures: Verdict[] = [];
+function search(backEnds: readonly BackEnd[], request: Request): CheckedAnswer {
+  const failures: CheckedAnswer[] = [];
   let iterations = 0;
   for (const backEnd of backEnds) {
     for (const verdict of runs(backEnd, { ...request, maxIterations: request.maxIterations - iterations })) {
@@ -136,11 +136,11 @@ function search(backEnds: readonly BackEnd[], request: Request): Verdict {
     if (iterations >= request.maxIterations || performance.now() >= request.deadline) break;
   }
   const best = failures.reduce((a, b) => (b.error < a.error ? b : a));
-  return { ...best, iterations, status: failures[failures.length - 1].status } as Verdict;
+  return { ...best, iterations, status: failures[failures.length - 1].status } as CheckedAnswer;
 }
 
 /** Scales the program, runs the back ends on it in turn, and believes only what passes the check in the user's units. */
-export function solveChecked(backEnds: readonly BackEnd[], request: Request): Verdict {
+export function solveChecked(backEnds: readonly BackEnd[], request: Request): CheckedAnswer {
   const verdict = search(backEnds, request);
   if (verdict.status !== "unbounded") return verdict;
   // A direction of endless descent means nothing unless there is a feasible point to set out from.

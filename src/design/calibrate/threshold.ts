@@ -35,9 +35,9 @@ const MOST_VALUES = 1e7;
 /** A held-out block is at least this many windows long. */
 const WINDOWS_PER_BLOCK = 2.5;
 
-type Part = DesignedDetector<DetectorGains>;
+type Designed = DesignedDetector<DetectorGains>;
 
-export interface CalibratedDetector extends Part {
+export interface CalibratedDetector extends Designed {
   lasting?: LastingGains;
   training: Pick<Training, "thresholdFactor" | "testFactors" | "features">;
 }
@@ -53,7 +53,7 @@ async function heldOutDecisions(
   fitted: FittedModel,
   settings: Settings,
   window: number,
-  designOn: (trial: Trial) => Promise<Part>,
+  designOn: (trial: Trial) => Promise<Designed>,
 ): Promise<HeldOut> {
   const blocks = Math.max(2, Math.floor(fitted.moments.count / (WINDOWS_PER_BLOCK * window)));
   const wanted = Math.max(ENOUGH_DECISIONS, ENOUGH_ALARMS / settings.falseAlarmRate);
@@ -95,7 +95,7 @@ async function heldOutDecisions(
 }
 
 /** The summary of `part`, with what calibration made of its threshold. */
-function calibratedSummary(part: Part, factor: number, count: number, settings: Settings): DesignSummary {
+function calibratedSummary(part: Designed, factor: number, count: number, settings: Settings): DesignSummary {
   const figures = {
     theoreticalThreshold: part.threshold,
     heldOutDecisions: count,
@@ -133,7 +133,8 @@ export async function designCalibratedDetector(
   const window = settings.window ?? Math.max(1, Math.min(LONGEST_WINDOW, Math.floor(moments.count / FEWEST_WINDOWS)));
   const context = { names: data.names, window, scales: fitted.scaling.scale };
   const modelOf = calibrated ? fitForDetection : fitRegularised;
-  const designOn = (some: Moments): Promise<Part> => fromVarx(modelOf(some, shape, regularisation), context, sudden);
+  const designOn = (some: Moments): Promise<Designed> =>
+    fromVarx(modelOf(some, shape, regularisation), context, sudden);
 
   const part = await designOn(moments);
   const held = await heldOutDecisions(fitted, sudden, window, async (trial) =>
