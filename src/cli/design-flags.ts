@@ -9,7 +9,10 @@ const choices = (methods: readonly { name: string; help: string }[]): string =>
 
 /** The flags that `design` and `tune` share. */
 export function addDesignFlags(command: Command): Command {
-  command.option("--model <plant>", "design from a plant file (JSON or MAT) instead of healthy records");
+  command.option(
+    "--model <plant>",
+    "a plant file (JSON or MAT): taken as exact, or fitted to the healthy records if there are any",
+  );
   addRecordFlags(addChannelFlags(command));
   addGroup(command, "Detection:", [
     ["--detector <name>", `auto (default), none, or one of\n${choices(detectors)}`],

@@ -54,17 +54,16 @@ export async function readDesignInput(
   { model, validate, ...flags }: DesignFlags,
   defaults?: StoredReading,
 ): Promise<DesignInput> {
-  if (paths.length > 0 === (model !== undefined)) {
-    throw new InputError(
-      "Give either records of healthy operation or --model with a plant file: one of them, not both.",
-    );
+  if (paths.length === 0 && model === undefined) {
+    throw new InputError("Give records of healthy operation, --model with a plant file, or both.");
   }
   const control = terminalProgress();
   const { reading, others } = splitRecordFlags(await vibrationOptionsFrom(flags));
-  if (model !== undefined) {
+  const plant = model === undefined ? undefined : await readPlant(model);
+  if (plant && paths.length === 0) {
     const idle = Object.keys({ ...reading, ...(validate && { validate }) });
-    warn(...idle.map((option) => `${flagOf(option)} has no effect with --model: it is for records.`));
-    return { plant: await readPlant(model), options: { ...others, ...control } };
+    warn(...idle.map((option) => `${flagOf(option)} has no effect with --model alone: it is for records.`));
+    return { plant, options: { ...others, ...control } };
   }
   const records: SignalRecord[] = [];
   for (const path of paths) {
@@ -77,5 +76,5 @@ export async function readDesignInput(
   const validation =
     validate === undefined ? undefined : await readValidation(validate, { ...reading, ...control }, records[0]);
   if (validation) warn(...withoutSettled(validation, others).warnings.map((warning) => `${validate}: ${warning}`));
-  return { records, options: { ...others, ...control, validate: validation } };
+  return { records, options: { ...others, ...control, validate: validation, model: plant } };
 }

@@ -45,15 +45,20 @@ export function chosenEstimator({ estimator, textbook, gammaF2, gammaZ2 }: Setti
 /** What a design is made of. */
 export interface Methods {
   source: Source;
+  /** Whether the plant is fitted to records. */
+  fitted?: boolean;
   detector?: DetectorRow;
   estimator?: EstimatorMethod<EstimatorGains>;
 }
 
-export function chooseMethods(settings: Settings, source: Source): Methods {
+/** `given` is what the caller was handed. Records with a `model` get the methods of a plant. */
+export function chooseMethods(settings: Settings, given: Source): Methods {
+  const fitted = given === "records" && settings.model !== undefined;
+  const source = fitted ? "plant" : given;
   const detector = (source === "plant" ? plantDetector : recordsDetector)(settings);
   // A detector that works on the records themselves leaves no model for an estimator.
   const estimating = settings.estimate !== undefined && !(source === "records" && detector?.fromRecords);
   if (detector || estimating)
-    return { source, detector, estimator: estimating ? chosenEstimator(settings) : undefined };
+    return { source, fitted, detector, estimator: estimating ? chosenEstimator(settings) : undefined };
   throw new InputError("With --detector none there is nothing to design. Name faults with --estimate.");
 }

@@ -57,6 +57,8 @@ export interface FittedModel extends PreparedData {
   /** Of those and of all that the monitor learnt before. */
   moments: Moments;
   earlier?: StoredTraining;
+  /** Those of the warnings that are about the rows, whatever is fitted to them. */
+  dataWarnings: string[];
 }
 
 function checkedScaling(surveys: readonly ChannelStatistics[], { names, source }: HealthyData): Scaling {
@@ -196,9 +198,9 @@ export async function fitModel(
   const delayed =
     fixedOrder === undefined ? await reachDeadTime({ data, runs, scaling, ...usual }, settings) : undefined;
   const model = delayed?.longer ? await modelFor(delayed.longer) : usual;
+  const dataWarnings = [...prepared.warnings, ...patchyChannel(data)];
   const warnings = [
-    ...prepared.warnings,
-    ...patchyChannel(data),
+    ...dataWarnings,
     ...inputWarnings(all, usual.shape, usual.regularisation, data.names),
     ...(delayed?.warnings ?? []),
   ];
@@ -213,5 +215,6 @@ export async function fitModel(
     deadTime: delayed?.longer?.deadTime,
     earlier,
     warnings,
+    dataWarnings,
   };
 }

@@ -12,6 +12,7 @@ type Option = keyof Settings;
 const ALWAYS: readonly Option[] = ["detector", "textbook", "signal", "onProgress"];
 const CHANNELS: readonly Option[] = ["outputs", "ignore"];
 const VARX: readonly Option[] = ["inputs", "past", "feedthrough", "validate", "angles"];
+const FITTED: readonly Option[] = ["model", "inputs", "outputs", "validate"];
 const ALARMS: readonly Option[] = ["falseAlarmRate", "onDelay", "offDelay"];
 const ESTIMATES: readonly Option[] = ["estimate", "estimator"];
 
@@ -21,13 +22,13 @@ const OVERRIDES: readonly { by: Option; options: readonly Option[] }[] = [
   { by: "textbook", options: ["validate", "wander", "angles", "lasting"] },
 ];
 
-function optionsRead({ source, detector, estimator }: Methods): Option[] {
+function optionsRead({ source, fitted, detector, estimator }: Methods): Option[] {
   const route = source === "plant" ? [] : [...CHANNELS, ...(detector?.fromRecords ? (["inputs"] as const) : VARX)];
   const detecting = detector ? [...ALARMS, ...detector.options] : [];
   const estimating = estimator
     ? [...ESTIMATES, ...(source === "plant" ? estimator.plantOptions : estimator.options)]
     : [];
-  return [...ALWAYS, ...route, ...detecting, ...estimating];
+  return [...ALWAYS, ...route, ...(fitted ? FITTED : []), ...detecting, ...estimating];
 }
 
 /** Ends the sentence "--flag has no effect …". */
@@ -35,6 +36,7 @@ function whyIdle(option: Option, { source, detector, estimator }: Methods): stri
   const readers = (rows: readonly { name: string; options: readonly Option[] }[]): string =>
     rows.flatMap(({ name, options }) => (options.includes(option) ? [name] : [])).join(", ");
   const [inDetectors, inEstimators] = [readers(detectors), readers(estimators)];
+  if (option === "model") return "here: the plant is the first argument, and there are no records to fit it to";
   if (option === "solver") return "here: this design has no cone program";
   if (inDetectors || ALARMS.includes(option)) {
     return detector ? `on the ${detector.name} detector. It is for ${inDetectors}` : "without a detector";

@@ -3,14 +3,15 @@
 import { InputError } from "../core/errors.js";
 import type { Control } from "../core/progress.js";
 import { unknownKeys } from "../core/text.js";
-import { assignChannels, commonSampleTime, recordsFrom, selectNames } from "../methods/channels.js";
+import { assignChannels, commonSampleTime, recordsFrom } from "../methods/channels.js";
 import { type Monitor, monitorOf } from "../monitor/monitor.js";
 import type { RecordLike } from "../records/arrays.js";
 import { pickChannels } from "../records/select.js";
-import { faultNames, type Plant, type PlantDescription, plantFrom } from "../systems/plant.js";
+import { type Plant, type PlantDescription, plantFrom } from "../systems/plant.js";
 import { assemble } from "./assemble.js";
 import { chooseMethods } from "./choose-methods.js";
 import { designFromData } from "./from-data.js";
+import { designFromPlant } from "./from-plant.js";
 import { withoutIdleOptions } from "./idle-options.js";
 import { type DesignOptions, settingsFrom } from "./settings.js";
 import { designTextbook } from "./textbook.js";
@@ -18,11 +19,18 @@ import { designTextbook } from "./textbook.js";
 /** One record of healthy operation, or several. */
 export type HealthyRecords = RecordLike | readonly RecordLike[];
 
-/** Designs a monitor from healthy records. With no options, every channel is watched at a 1% false-alarm rate. */
+/**
+ * Designs a monitor from healthy records. With no options, every channel is watched at a 1% false-alarm rate.
+ * With `model`, that plant is fitted to the records, and the monitor is a plant's.
+ */
 export async function designMonitor(healthy: HealthyRecords, options: DesignOptions = {}): Promise<Monitor> {
   const asked = settingsFrom(options);
   const methods = chooseMethods(asked, "records");
   const { settings, warnings } = withoutIdleOptions(asked, methods);
+  if (methods.fitted) {
+    const design = await (await import("./from-plant-and-log.js")).designFromPlantAndLog(healthy, methods, settings);
+    return monitorOf({ ...assemble(design, settings, warnings), reading: design.reading });
+  }
   const data = assignChannels(recordsFrom(healthy), settings);
   const stages = methods.detector?.fromRecords
     ? { detector: await methods.detector.fromRecords(data.records, settings, data.inputs.length) }
@@ -38,13 +46,7 @@ export async function designMonitorFromPlant(
   const asked = settingsFrom(options);
   const methods = chooseMethods(asked, "plant");
   const { settings, warnings } = withoutIdleOptions(asked, methods);
-  const plant = plantFrom(model);
-  const detector = await methods.detector?.fromPlant?.(plant, settings);
-  const faults = selectNames(faultNames(plant), settings.estimate ?? [], "The plant");
-  const estimator = faults.length > 0 ? await methods.estimator?.fromPlant(plant, faults, settings) : undefined;
-  return monitorOf(
-    assemble({ ...plant, detector, estimator: estimator && { ...estimator, faults } }, settings, warnings),
-  );
+  return monitorOf(assemble(await designFromPlant(plantFrom(model), methods, settings), settings, warnings));
 }
 
 /**
@@ -61,7 +63,7 @@ export async function addHealthyData(
     monitor.toJSON();
   if (!training || !scaling) {
     throw new InputError(
-      "This monitor keeps nothing of its healthy data: it came from a plant, --textbook or --detector subspace. " +
+      "This monitor keeps nothing of its healthy data: it came from --model, --textbook or --detector subspace. " +
         "Design it again from all the records.",
     );
   }

@@ -5,6 +5,7 @@ import { methodOptions } from "../methods/method.js";
 import { DETECTORS, ESTIMATORS } from "../methods/registry.js";
 import type { MonitorContent } from "../monitor/file.js";
 import type { RecordLike } from "../records/arrays.js";
+import type { Plant, PlantDescription } from "../systems/plant.js";
 
 const settingsSchema = z.strictObject({
   ...methodOptions,
@@ -16,6 +17,8 @@ const settingsSchema = z.strictObject({
 interface UnstoredOptions extends Control {
   /** Another healthy record on which to set thresholds and error bars, instead of cross-validating. */
   validate?: RecordLike;
+  /** A plant to fit to the healthy records, which give its operating point and noise. The design is then a plant's. */
+  model?: Plant | PlantDescription;
 }
 
 /** Everything is optional: orders, windows, regularisation and thresholds then come from the data or the plant. */
@@ -25,8 +28,8 @@ export type DesignOptions = z.input<typeof settingsSchema> & UnstoredOptions;
 export type Settings = z.output<typeof settingsSchema> & UnstoredOptions;
 
 export function settingsFrom(options: DesignOptions): Settings {
-  const { signal, onProgress, validate, ...stored } = options;
-  return { ...validated(settingsSchema, stored, "Options"), signal, onProgress, validate };
+  const { signal, onProgress, validate, model, ...stored } = options;
+  return { ...validated(settingsSchema, stored, "Options"), signal, onProgress, validate, model };
 }
 
 /** The settings as the monitor file records them. */
@@ -34,6 +37,7 @@ export function storedOptions({
   signal: _signal,
   onProgress: _progress,
   validate: _record,
+  model: _plant,
   ...stored
 }: Settings): MonitorContent["options"] {
   return JSON.parse(JSON.stringify(stored));

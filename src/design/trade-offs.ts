@@ -9,18 +9,21 @@ import { assignChannels, recordsFrom, selectNames, stageShape, unbrokenRuns } fr
 import type { Curve } from "../methods/designed.js";
 import type { EstimatorMethod } from "../methods/method.js";
 import type { EstimatorGains } from "../methods/registry.js";
+import { joinSummaries } from "../methods/summary.js";
 import type { Plant } from "../systems/plant.js";
-import { faultNames } from "../systems/plant.js";
+import { faultNames, plantWarnings } from "../systems/plant.js";
 import type { PlantDescription } from "../systems/plant-file.js";
 import { plantFrom } from "../systems/plant-file.js";
 import { simulate } from "../systems/simulate.js";
 import { inModelUnits } from "./calibrate/error-bars.js";
+import { withCoveringNoise } from "./calibrate/fitted-plant.js";
 import { rocFromData } from "./calibrate/roc.js";
 import type { Methods } from "./choose-methods.js";
 import { chooseMethods } from "./choose-methods.js";
 import type { EstimatorTrial } from "./estimator-curves.js";
 import { measuredCurves } from "./estimator-curves.js";
 import { fitModel } from "./fit-model.js";
+import { loggedPlant } from "./from-plant-and-log.js";
 import { withoutIdleOptions } from "./idle-options.js";
 import type { HealthyRecords } from "./index.js";
 import type { DesignOptions, Settings } from "./settings.js";
@@ -31,10 +34,13 @@ import { textbookModel } from "./textbook.js";
 const MOST_ROWS = 5000;
 const SIMULATIONS = 200;
 
+type Tuning = Methods & { settings: Settings; warnings: string[] };
+type WarnedPlant = { plant: Plant; warnings: string[] };
+
 /** The settings of `tune`, which traces the estimator if faults are named and the detector if not. */
-function tuning(asked: Settings, source: Methods["source"]): Methods & { settings: Settings; warnings: string[] } {
-  const { detector, estimator } = chooseMethods(asked, source);
-  const methods = { source, estimator, detector: estimator ? undefined : detector };
+function tuning(asked: Settings, source: Methods["source"]): Tuning {
+  const { detector, estimator, ...route } = chooseMethods(asked, source);
+  const methods = { ...route, estimator, detector: estimator ? undefined : detector };
   const unread = "on these curves";
   const ofDetector = estimator ? [...(detector?.options ?? []), "falseAlarmRate", "detector", "validate"] : ["alpha"];
   const idle = [...ofDetector, "onDelay", "offDelay", "gammaZ2", "onlineThreshold"].filter(
@@ -98,9 +104,10 @@ async function estimatorCurves(
 /**
  * With `estimate`: an estimator's bias, variance and RMSE. Wan's `offline`, the default here, is traced against γ_f²
  * and γ_z²; `tracking` and `nominal` against their horizon. Without: the detector's ROC curves, for sensor steps added
- * to the healthy data.
+ * to the healthy data. With `model`, the curves of `tradeOffsFromPlant` for that plant, once it is fitted to them.
  */
 export async function tradeOffs(healthy: HealthyRecords, options: DesignOptions = {}): Promise<Curve[]> {
+  if (options.model !== undefined) return plantCurves(options, "records", (chosen) => fittedFor(healthy, chosen));
   const usual = options.estimate === undefined ? undefined : "offline";
   const { settings, warnings, detector, estimator } = tuning(
     settingsFrom({ ...options, estimator: options.estimator ?? usual }),
@@ -129,12 +136,30 @@ export async function tradeOffsFromPlant(
   model: Plant | PlantDescription,
   options: DesignOptions = {},
 ): Promise<Curve[]> {
-  const [plant, asked] = [plantFrom(model), settingsFrom(options)];
+  const plant = plantFrom(model);
+  return plantCurves(options, "plant", async () => ({ plant, warnings: plantWarnings(plant) }));
+}
+
+/** The plant as the design would fit it, with the noise that its detector would be calibrated to. */
+async function fittedFor(healthy: HealthyRecords, { settings, detector }: Tuning): Promise<WarnedPlant> {
+  const { plant, trials, summary } = await loggedPlant(healthy, settings);
+  const covered = detector?.fromPlant && (await withCoveringNoise(plant, trials, detector.fromPlant, settings));
+  return { plant: covered?.plant ?? plant, warnings: joinSummaries(summary, covered?.summary).warnings };
+}
+
+async function plantCurves(
+  options: DesignOptions,
+  given: Methods["source"],
+  plantFor: (chosen: Tuning) => Promise<WarnedPlant>,
+): Promise<Curve[]> {
+  const asked = settingsFrom(options);
   const tracesDetector = asked.estimate !== undefined && asked.estimator === undefined && asked.detector !== "none";
-  const { settings, warnings, detector, estimator } = tuning(
-    tracesDetector ? { ...asked, estimate: undefined } : asked,
-    "plant",
-  );
+  const chosen = tuning(tracesDetector ? { ...asked, estimate: undefined } : asked, given);
+  const { settings, detector, estimator } = chosen;
+  const found = await plantFor(chosen);
+  // Gains act on deviations, so the curves are the same at any operating point.
+  const plant = { ...found.plant, u0: undefined, y0: undefined };
+  const warnings = [...chosen.warnings, ...found.warnings];
   if (tracesDetector)
     warnings.push("--estimate has no effect on a plant's ROC curves. Add --estimator for that estimator's curves.");
   if (!estimator) return withWarnings((await detector?.curvesFromPlant?.(plant, settings)) ?? [], warnings);

@@ -31,7 +31,7 @@ export interface HealthyData {
 }
 
 /** Sample rates further apart than this share describe different dynamics. */
-const RATE_TOLERANCE = 0.05;
+export const RATE_TOLERANCE = 0.05;
 
 /** One record or several, in any accepted form. A list whose first item is a row of numbers is one record. */
 export function recordsFrom(

@@ -56,7 +56,7 @@ export function nextCovariance(plant: Plant, { K, transition, P }: KalmanPredict
 }
 
 /** P = Φ·P·Φᵀ + W by Smith's doubling, or undefined if Φ is not stable. */
-function stationaryCovariance(transition: Matrix, W: Matrix): Matrix | undefined {
+export function stationaryCovariance(transition: Matrix, W: Matrix): Matrix | undefined {
   let [power, P] = [transition, W];
   for (let i = 0; i < DOUBLINGS; i++) {
     if (power.norm() < 1e-30) return P;

@@ -1,6 +1,6 @@
 /** Matrices as people and MAT-files write them, where a scalar or a vector has no orientation. */
 import { InputError } from "../core/errors.js";
-import { brief } from "../core/text.js";
+import { brief, counted } from "../core/text.js";
 import { checkedMatrix, Matrix, type MatrixLike, shapeOf, symmetrized, tabulate } from "../linalg/matrix.js";
 import { symmetricEigen } from "../linalg/spectral.js";
 
@@ -24,6 +24,17 @@ export function looseMatrix(value: unknown, label: string, rows?: number, column
   const wanted = shapeOf({ rows: rows ?? A.rows, columns: columns ?? A.columns });
   const hint = fits(A.transpose()) ? " It looks transposed: write it as a list of rows." : "";
   throw new InputError(`${label} is ${shapeOf(A)}, but must be ${wanted}.${hint}`);
+}
+
+/** A value for each input or output, from one for all or one each. Nothing stands for zero. */
+export function onePerSignal(value: unknown, label: string, count: number, noun: string): number[] {
+  const levels = looseMatrix(value ?? 0, label).to1DArray();
+  if (levels.length === 1 || levels.length === count)
+    return Array.from({ length: count }, (_, i) => levels.at(i) ?? levels[0]);
+  throw new InputError(
+    `${label} has ${counted(levels.length, "value")}, but the plant has ${counted(count, noun)}. ` +
+      "Give one value for all, or one each.",
+  );
 }
 
 /** A checked n×n covariance, made exactly symmetric. A number or a vector gives the diagonal. */

@@ -8,9 +8,9 @@ import type { SignalRecord } from "../records/record.js";
 import { Random } from "../stats/random.js";
 import { ClosedLoop } from "./closed-loop.js";
 import { addFault, type CheckedFault, faultRows, type SimulatedFault, simulatedFaultSchema } from "./fault-signals.js";
-import { looseMatrix } from "./loose-matrix.js";
+import { looseMatrix, onePerSignal } from "./loose-matrix.js";
 import { drawNoise, NOISE_KINDS, type NoiseKind } from "./noise.js";
-import { type Plant, withFaults } from "./plant.js";
+import { operatingPoint, ownStates, type Plant, plantWarnings, withFaults } from "./plant.js";
 import { type LooseMatrix, type PlantDescription, plantFrom } from "./plant-file.js";
 
 const DEFAULT_SAMPLES = 1000;
@@ -22,13 +22,13 @@ export interface SimulationOptions {
   samples?: number;
   /** The same seed gives the same noise, whatever the input and the faults. Default: 1. */
   seed?: number;
-  /** The input, or the reference under feedback: one level for all, one each, or a row per sample. Default: 0. */
+  /** The input, or the reference under feedback: one level for all, one each, or a row per sample. Default: `u0`. */
   input?: number | ArrayLike<number> | MatrixLike;
   /** Standard deviation of white Gaussian noise added to `input`, one for all or one each. Default: 0. */
   excitation?: number | ArrayLike<number>;
-  /** K in u = K·y + input: inputs × outputs. Default: open loop. */
+  /** K in u = K·(y − y0) + input: inputs × outputs. Default: open loop. */
   feedback?: LooseMatrix;
-  /** Default: zero. */
+  /** Measured from the operating point. Delayed inputs start at `u0`. Default: zero. */
   initialState?: ArrayLike<number>;
   /** The distribution of w and v, whose covariances stay Q and R. Default: `gaussian`. */
   noise?: NoiseKind;
@@ -55,21 +55,10 @@ const optionsSchema = z.strictObject({
   faults: z.array(simulatedFaultSchema).default([]),
 });
 
-/** One value per input, from one for all or one each. */
-function perInput(value: unknown, label: string, inputs: number): number[] {
-  const levels = looseMatrix(value ?? 0, label).to1DArray();
-  if (levels.length === 1 || levels.length === inputs)
-    return Array.from({ length: inputs }, (_, i) => levels.at(i) ?? levels[0]);
-  throw new InputError(
-    `${label} has ${counted(levels.length, "value")}, but the plant has ${counted(inputs, "input")}. ` +
-      "Give one value for all, or one each.",
-  );
-}
-
 /** The input at each sample, and how many samples there are. */
 function inputOf(input: unknown, inputs: number, samples?: number): { at: (row: number) => number[]; rows: number } {
   if (typeof input !== "object" || typeof (input as ArrayLike<unknown> | null)?.[0] === "number") {
-    const levels = perInput(input, "input", inputs);
+    const levels = onePerSignal(input, "input", inputs, "input");
     return { at: () => levels, rows: samples ?? DEFAULT_SAMPLES };
   }
   const given = checkedMatrix(input as MatrixLike, "input (samples × inputs)", undefined, inputs);
@@ -115,14 +104,15 @@ function precisionWarnings(plant: Plant, outputs: readonly Float64Array[]): stri
 function run(plant: Plant, settings: z.output<typeof optionsSchema>): [Float64Array[], Float64Array[]] {
   const [inputs, outputs] = [plant.inputs.length, plant.outputs.length];
   const names = [...plant.inputs, ...plant.outputs];
-  const { at: inputAt, rows } = inputOf(settings.input, inputs, settings.samples);
+  const { at: inputAt, rows } = inputOf(settings.input ?? plant.u0, inputs, settings.samples);
   if (8 * rows * (names.length + plant.faults.length) > LIMITS.fileBytes) {
     throw new InputError(`${rows} samples of this plant take over ${LIMITS.fileBytes / 2 ** 20} MiB. Ask for fewer.`);
   }
-  const excitation = perInput(settings.excitation, "excitation", inputs);
+  const excitation = onePerSignal(settings.excitation, "excitation", inputs, "input");
   const feedback = looseMatrix(settings.feedback ?? 0, "feedback (inputs × outputs)", inputs, outputs);
   const loop = new ClosedLoop(plant, feedback);
-  loop.x.set(looseMatrix(settings.initialState ?? 0, "initialState", 1, plant.A.rows).to1DArray());
+  loop.x.set(looseMatrix(settings.initialState ?? 0, "initialState", 1, ownStates(plant)).to1DArray());
+  const point = operatingPoint(plant);
   const [signals, stuck] = planFaults(plant, settings.faults, rows);
   const channels = plant.faults.map((name) => names.indexOf(name));
 
@@ -130,15 +120,16 @@ function run(plant: Plant, settings: z.output<typeof optionsSchema>): [Float64Ar
   const columns = names.map(() => new Float64Array(rows));
   for (let row = 0; row < rows; row++) {
     for (const { channel, stop } of stuck) if (row === stop) loop.stick(channel, NaN);
-    for (const { channel, first, size } of stuck) if (row === first) loop.stick(channel, size);
+    for (const { channel, first, size } of stuck)
+      if (row === first) loop.stick(channel, size === undefined ? size : size - point[channel]);
     const input = inputAt(row);
-    for (let i = 0; i < inputs; i++) loop.reference[i] = input[i] + excitation[i] * random.normal();
+    for (let i = 0; i < inputs; i++) loop.reference[i] = input[i] - point[i] + excitation[i] * random.normal();
     for (let i = 0; i < signals.length; i++) loop.f[i] = signals[i][row];
     drawNoise(loop.w, settings.processNoise ?? settings.noise, random);
     drawNoise(loop.v, settings.noise, random);
     loop.step();
-    for (let i = 0; i < inputs; i++) columns[i][row] = loop.u[i];
-    for (let i = 0; i < outputs; i++) columns[inputs + i][row] = loop.y[i];
+    for (let i = 0; i < inputs; i++) columns[i][row] = point[i] + loop.u[i];
+    for (let i = 0; i < outputs; i++) columns[inputs + i][row] = point[inputs + i] + loop.y[i];
     for (let i = 0; i < signals.length; i++) if (channels[i] >= 0) signals[i][row] += loop.stuckError[channels[i]];
   }
   return [columns, signals];
@@ -158,7 +149,7 @@ export function simulate(model: Plant | PlantDescription, options: SimulationOpt
     firstRow: 1,
     ...(plant.sampleTime && { sampleRate: 1 / plant.sampleTime }),
     breaks: [],
-    warnings: precisionWarnings(plant, columns.slice(plant.inputs.length)).slice(0, 1),
+    warnings: [...plantWarnings(plant), ...precisionWarnings(plant, columns.slice(plant.inputs.length)).slice(0, 1)],
     faults: Object.fromEntries(plant.faults.map((name, i) => [name, signals[i]])),
   };
 }

@@ -13,6 +13,7 @@ import type { SignalRecord } from "../../records/record.js";
 import { decodeFile } from "../../records/text/encoding.js";
 import { parseJson } from "../../records/text/json.js";
 import { jsonRow } from "../../records/text/json-lines.js";
+import { PLANT_FIELDS } from "../../systems/plant-file.js";
 import { type Inspection, inspectRecords } from "../inspect/record.js";
 import { recordOptions } from "../record-flags.js";
 import { checkReport, subjectOf, writeReport } from "../report.js";
@@ -27,7 +28,7 @@ function isDocument(head: Uint8Array): boolean {
   const opening = /^(?:\s|\/\/.*|```.*|\/\*[^*]*\*\/)*(?=\{)/.exec(text.slice(0, 4096));
   if (!opening) return false;
   const lines = text.slice(opening[0].length).split(/[\r\n]+/, 2);
-  return /"format"\s*:\s*"faultcone-|"A"\s*:\s*\[/.test(lines[0]) || !lines.some(jsonRow);
+  return /"format"\s*:\s*"faultcone-|"(?:A|den)"\s*:\s*\[/.test(lines[0]) || !lines.some(jsonRow);
 }
 
 async function modelIn(input: ByteSource, source: string, options: ReadOptions): Promise<unknown> {
@@ -38,7 +39,9 @@ async function modelIn(input: ByteSource, source: string, options: ReadOptions):
   const variables = await readVariables(head, format, source);
   const has = (name: string): boolean => variables.some((variable) => fieldName(variable) === name);
   const isSquare = variables.some((v) => fieldName(v) === "A" && v.kind === "numbers" && v.rows === v.columns);
-  return isSquare && has("C") ? plantFields(variables, source) : undefined;
+  return (isSquare && has("C")) || (has("num") && has("den"))
+    ? plantFields(variables, PLANT_FIELDS, source)
+    : undefined;
 }
 
 async function inspectFile(file: InputFile, options: ReadOptions): Promise<Inspection & { records?: SignalRecord[] }> {

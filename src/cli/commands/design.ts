@@ -5,7 +5,7 @@ import { addVibrationFlags } from "../vibration-flags.js";
 export function addDesignCommand(program: Command, addDesignFlags: (command: Command) => Command): void {
   const command = program
     .command("design")
-    .description("design a monitor from healthy records or a plant model")
+    .description("design a monitor from healthy records, a plant model, or both")
     .argument("[healthy...]", "records of healthy operation")
     .option("-o, --output <monitor.json>", "where to save the monitor (default: only print the summary)")
     .option("--add-to <monitor.json>", "add the records to this monitor's healthy data, keeping its options")
@@ -17,5 +17,6 @@ export function addDesignCommand(program: Command, addDesignFlags: (command: Com
     "faultcone design healthy.csv -o monitor.json --report design.html",
     "faultcone design healthy.csv --inputs valve,pump --estimate level -o monitor.json",
     "faultcone design --model plant.json --detector smoothed-glr -o monitor.json",
+    "faultcone design healthy.csv --model plant.json -o monitor.json",
   );
 }

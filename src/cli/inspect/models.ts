@@ -1,7 +1,8 @@
 import { brief, counted, listed } from "../../core/text.js";
 import { parseMonitorFile } from "../../monitor/file.js";
 import { Stepper } from "../../monitor/stepper.js";
-import { type Plant, plantFrom } from "../../systems/plant.js";
+import { ownStates, type Plant, plantFacts, plantWarnings } from "../../systems/plant.js";
+import { partialPlantFrom } from "../../systems/plant-file.js";
 import { eigenvalues } from "../../systems/zeros.js";
 import { flagsText } from "../record-flags.js";
 import { table } from "../terminal.js";
@@ -15,7 +16,9 @@ function stability(radius: number): string {
   return radius < 1 ? "stable" : "unstable";
 }
 
-function inspectPlant({ A, inputs, outputs, faults, sampleTime }: Plant, source: string): Inspection {
+function inspectPlant(plant: Plant, source: string): Inspection {
+  const { A, inputs, outputs, faults, sampleTime, u0, y0, origin } = plant;
+  const held = A.rows - ownStates(plant);
   const poles = eigenvalues(A);
   const radius = poles.length > 0 ? Math.hypot(poles[0].re, poles[0].im) : 0;
   const facts = [
@@ -23,12 +26,27 @@ function inspectPlant({ A, inputs, outputs, faults, sampleTime }: Plant, source:
     ["Outputs", names(outputs)],
     ["Faults", names(faults)],
     ["Sample time", seconds(sampleTime)],
+    ...plantFacts(plant).map(({ label, text }) => [label, text]),
+    ...(origin?.missing.length
+      ? [["Noise", `no ${origin.missing.join(" or ")}: a design needs a healthy log as well`]]
+      : []),
     ["Largest pole", `modulus ${brief(radius, 6)} in discrete time: ${stability(radius)}`],
   ];
   return {
-    json: { kind: "plant", states: A.rows, inputs, outputs, faults, sampleTime, poles },
-    text: `${source}: a plant with ${counted(A.rows, "state")}.\n${table(facts)}`,
-    warnings: [],
+    json: {
+      kind: "plant",
+      states: A.rows,
+      inputs,
+      outputs,
+      faults,
+      sampleTime,
+      u0,
+      y0,
+      delaySamples: origin?.delays,
+      poles,
+    },
+    text: `${source}: a plant with ${counted(A.rows, "state")}${held > 0 ? `, ${held} of them for delays` : ""}.\n${table(facts)}`,
+    warnings: plantWarnings(plant),
   };
 }
 
@@ -67,5 +85,5 @@ async function inspectMonitor(stored: unknown, source: string): Promise<Inspecti
 /** A parsed monitor file or plant file. */
 export async function inspectModel(content: unknown, source: string): Promise<Inspection> {
   const isMonitor = typeof content === "object" && content !== null && ("format" in content || "checksum" in content);
-  return isMonitor ? inspectMonitor(content, source) : inspectPlant(plantFrom(content, source), source);
+  return isMonitor ? inspectMonitor(content, source) : inspectPlant(partialPlantFrom(content, source), source);
 }

@@ -130,7 +130,8 @@ export class Feed {
 
   private lookForCodes(): void {
     const { sample, codes, stepper } = this;
-    const { scaling } = stepper.file;
+    // A plant's scale is 1, which says nothing of how far its values go.
+    const scaling = stepper.file.training && stepper.file.scaling;
     for (let i = 0; scaling && i < sample.length; i++) {
       const value = sample[i];
       if (!(Math.abs(value - scaling.offset[i]) > FAR * scaling.scale[i]) || codes.has(i) || !looksLikeCode(value))

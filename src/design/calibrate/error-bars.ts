@@ -5,14 +5,15 @@ import type { EstimatorMethod } from "../../methods/method.js";
 
 import { ComputationError, InputError } from "../../core/errors.js";
 import { checkpoint } from "../../core/progress.js";
+import type { StageShape } from "../../core/stage.js";
 import { brief } from "../../core/text.js";
-import type { Moments } from "../../identify/moments.js";
+import type { Moments, Run, Scaling } from "../../identify/moments.js";
 import { fitRegularised } from "../../identify/regularised.js";
 import type { VarxModel } from "../../identify/varx-model.js";
 import type { ChannelFault } from "../../methods/channels.js";
 import { stageShape } from "../../methods/channels.js";
 import { createEstimator, type EstimatorGains } from "../../methods/registry.js";
-import { joinSummaries } from "../../methods/summary.js";
+import { type DesignSummary, joinSummaries } from "../../methods/summary.js";
 import { priorSizes } from "../../methods/tracking/design.js";
 import { median, quantile, rootMeanSquare } from "../../stats/summary.js";
 import type { NamedEstimator } from "../assemble.js";
@@ -30,18 +31,22 @@ const FEWEST_ESTIMATES = 30;
 const WORTH_INFORMING = 0.9;
 
 /** One fault's estimates and error bars on healthy samples, where the truth is zero. */
-interface Errors {
+export interface Errors {
   errors: number[];
   bars: number[];
 }
 
-async function errorsOn(trial: Trial, gains: EstimatorGains, fitted: FittedModel): Promise<Errors[]> {
-  const { faults } = fitted.data;
-  const estimator = await createEstimator(gains, stageShape(fitted.data, faults.length));
-  const [estimate, sd] = [new Float64Array(faults.length), new Float64Array(faults.length)];
-  const found = faults.map(() => ({ errors: [] as number[], bars: [] as number[] }));
-  for (const { run } of trial.pieces) {
-    replay(estimator, run, fitted, () => {
+export async function errorsOn(
+  runs: readonly Run[],
+  gains: EstimatorGains,
+  shape: StageShape,
+  scaling: Scaling,
+): Promise<Errors[]> {
+  const estimator = await createEstimator(gains, shape);
+  const [estimate, sd] = [new Float64Array(shape.faults), new Float64Array(shape.faults)];
+  const found = Array.from(estimate, () => ({ errors: [] as number[], bars: [] as number[] }));
+  for (const run of runs) {
+    replay(estimator, run, { scaling }, () => {
       if (!estimator.read(estimate, sd)) return;
       for (const [j, { errors, bars }] of found.entries()) {
         errors.push(estimate[j]);
@@ -50,6 +55,15 @@ async function errorsOn(trial: Trial, gains: EstimatorGains, fitted: FittedModel
     });
   }
   return found;
+}
+
+function trialErrors({ pieces }: Trial, gains: EstimatorGains, { data, scaling }: FittedModel): Promise<Errors[]> {
+  return errorsOn(
+    pieces.map(({ run }) => run),
+    gains,
+    stageShape(data, data.faults.length),
+    scaling,
+  );
 }
 
 /**
@@ -62,6 +76,27 @@ function widening(blocks: readonly Errors[]): number {
     .filter((block) => block.length > 0);
   if (scores.length === 0) return 1;
   return Math.max(1, quantile(scores.flat(), 0.95) / NORMAL_95, ...scores.map(rootMeanSquare));
+}
+
+/** What to multiply each fault's error bar by, from held-out blocks: no less than `least`. `units` are the user's. */
+export function calibratedBars(
+  blocks: readonly Errors[][],
+  faults: readonly string[],
+  units: readonly number[] = [],
+  least: readonly number[] = [],
+): { calibration: number[]; summary: Partial<DesignSummary> } {
+  const byFault = faults.map((_, j) => blocks.map((block) => block[j]));
+  const calibration = byFault.map((found, j) => Math.max(least[j] ?? 1, widening(found)));
+  const bars = byFault.map((found) => found.flatMap((block) => block.bars));
+  const typical = bars.map((values, j) => median(values) * calibration[j] * (units[j] ?? 1));
+  const facts = faults.map((name, j) => ({
+    label: "Error bar",
+    text: `${name}: typically ±${brief(typical[j], 2)} (1 sd), which is ${calibration[j].toFixed(2)} × theory after ${bars[j].length} held-out estimates`,
+  }));
+  const uncalibrated =
+    "The healthy record is too short to calibrate the error bars, so they may be too narrow. Use a longer one, or a shorter --horizon.";
+  if (bars[0].length < FEWEST_ESTIMATES) return { calibration, summary: { warnings: [uncalibrated] } };
+  return { calibration, summary: { facts, figures: { errorBars: typical, errorBarFactors: calibration } } };
 }
 
 /** The gains with those of the lasting test's relations that clearly lessen their errors. */
@@ -80,7 +115,7 @@ async function informedGains(
   );
   const blocks: Errors[][] = [];
   for (const [trial, some] of tried)
-    blocks.push(await errorsOn(trial, informed(some, lasting, faults, scores), fitted));
+    blocks.push(await trialErrors(trial, informed(some, lasting, faults, scores), fitted));
   const size = (found: readonly Errors[]): number => rootMeanSquare(found.flatMap(({ errors }) => errors));
   const helped = faults.filter((_, j) => size(blocks.map((block) => block[j])) < WORTH_INFORMING * size(byFault[j]));
   const relations = lasting.relations.filter(({ channel }) => helped.some((fault) => fault.channel === channel));
@@ -124,25 +159,13 @@ export async function designCalibratedEstimator(
     const gains = trial.refit ? await redesign(() => modelOf(trial.training), data.faults, scaled) : part.gains;
     if (!gains) continue;
     tried.push([trial, gains]);
-    blocks.push(await errorsOn(trial, gains, fitted));
+    blocks.push(await trialErrors(trial, gains, fitted));
   }
   const byFault = data.faults.map((_, j) => blocks.map((block) => block[j]));
-  const calibration = byFault.map((found, j) => Math.max(earlier?.errorBarFactors[j] ?? 1, widening(found)));
-  const bars = byFault.map((found) => found.flatMap((block) => block.bars));
   const faults = data.faults.map((fault) => fault.name);
-  const typical = bars.map((values, j) => median(values) * calibration[j] * units[j]);
-  const facts = faults.map((name, j) => ({
-    label: "Error bar",
-    text: `${name}: typically ±${brief(typical[j], 2)} (1 sd), which is ${calibration[j].toFixed(2)} × theory after ${bars[j].length} held-out estimates`,
-  }));
-  const uncalibrated =
-    "The healthy record is too short to calibrate the error bars, so they may be too narrow. Use a longer one, or a shorter --horizon.";
-  const findings =
-    bars[0].length < FEWEST_ESTIMATES
-      ? { warnings: [uncalibrated] }
-      : { facts, figures: { errorBars: typical, errorBarFactors: calibration } };
+  const { calibration, summary } = calibratedBars(blocks, faults, units, earlier?.errorBarFactors);
   const gains = lasting ? await informedGains(part.gains, lasting, tried, byFault, fitted, method) : part.gains;
-  return { ...part, gains, faults, units, calibration, summary: joinSummaries(part.summary, findings) };
+  return { ...part, gains, faults, units, calibration, summary: joinSummaries(part.summary, summary) };
 }
 
 /** The design on part of the data, or nothing if that part is too poor for one. Bounds on γ may be infeasible there. */

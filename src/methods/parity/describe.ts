@@ -8,12 +8,12 @@ import { describeReference, type ReferenceFault, referenceFaults, referenceValue
 import { type FaultEffect, type ResidualTest, UNSEEN } from "./residual.js";
 
 /** The probability with which the smallest detectable fault is detected. */
-const ASSURANCE = 0.9;
+export const ASSURANCE = 0.9;
 /** Faults that get a line of their own. All are in the figures. */
 const MOST_LINES = 12;
 
 /** The smallest step that is detected `samples` after it begins, and the smallest that stays detected, if any does. */
-type Smallest = { fault: string; size: number; samples: number; lastingSize: number | null };
+export type Smallest = { fault: string; size: number; samples: number; lastingSize: number | null };
 
 /** Refuses a design that would never alarm on a fault. */
 export function requireSomeSeen(faults: readonly FaultEffect[], window: number): void {
@@ -41,6 +41,15 @@ function describeSmallest({ fault, size, samples, lastingSize }: Smallest): stri
   if (lastingSize === null) return `${step}, but only as it begins: a constant is not seen`;
   if (Math.abs(lastingSize - size) <= 0.05 * size) return step;
   return `${step}; ${brief(lastingSize, 3)} ${lastingSize < size ? "if it lasts" : "to keep the alarm on"}`;
+}
+
+/** A window detector's summary, with each of its smallest faults changed. */
+export function restated(summary: DesignSummary, change: (promise: Smallest) => Smallest): DesignSummary {
+  const before = summary.figures.smallestFaults as Smallest[];
+  const after = before.map(change);
+  const lines = new Map(before.map((promise, i) => [describeSmallest(promise), describeSmallest(after[i])]));
+  const facts = summary.facts.map(({ label, text }) => ({ label, text: lines.get(text) ?? text }));
+  return { ...summary, facts, figures: { ...summary.figures, smallestFaults: after } };
 }
 
 function detectionSummary(test: ResidualTest, faults: readonly FaultEffect[]): Partial<DesignSummary> {

@@ -9,7 +9,7 @@ import { apply } from "../../linalg/products.js";
 import { chiSquareThreshold } from "../../stats/distributions.js";
 import { kalmanPredictor, kalmanStep, nextCovariance, predictorGain } from "../../systems/kalman.js";
 import { looseCovariance, looseMatrix } from "../../systems/loose-matrix.js";
-import { type Plant, withFaults } from "../../systems/plant.js";
+import { operatingPoint, type Plant, withFaults } from "../../systems/plant.js";
 import { type LooseMatrix, type PlantDescription, plantFrom } from "../../systems/plant-file.js";
 import { glrOnWindow, STATE_TREATMENTS, type StatePrior, type StateTreatment } from "./glr-window.js";
 import { requireStackable } from "./residual.js";
@@ -102,7 +102,9 @@ export async function slidingGlr(
   const { A, inputs, outputs } = plants[0];
   requireStackable(window, outputs.length);
   const width = inputs.length + outputs.length;
-  const rows = checkedMatrix(samples, "samples (a row of inputs, then outputs, each)", count, width).to2DArray();
+  const rows = checkedMatrix(samples, "samples (a row of inputs, then outputs, each)", count, width)
+    .sub(plants.map(operatingPoint))
+    .to2DArray();
   const usesPrior = treatment === "prior" || treatment === "smoothed";
   const stationary = (): Matrix => (usesPrior ? kalmanPredictor(plants[0]).P : new Matrix(A.rows, A.rows));
   let prior: StatePrior = {

@@ -1,9 +1,6 @@
 import { InputError } from "../../core/errors.js";
 import { fieldName, type Variable } from "./variable.js";
 
-/** What a plant file can hold. Anything else in a MAT-file is passed over. */
-const PLANT_FIELD = /^([A-GQR]|inputs|outputs|faults|continuous|sampleTime)$/;
-
 function plainValue(variable: Variable): unknown {
   if (variable.kind !== "numbers") return variable.kind === "text" ? variable.texts : undefined;
   const { rows, columns, columnMajor, data } = variable;
@@ -12,29 +9,43 @@ function plainValue(variable: Variable): unknown {
   return data.length === 0 ? [] : Array.from({ length: rows }, (_, i) => row(i));
 }
 
-/** The variables that stand beside A, at the top of a MAT-file or in one structure. MATLAB's Ts is the sample time. */
-export function plantFields(variables: readonly Variable[], source: string): Record<string, unknown> {
-  const stateMatrices = variables.filter((variable) => fieldName(variable) === "A");
-  const homes = stateMatrices.map(({ name }) => name.slice(0, -1));
+/** MATLAB's own names for fields of a plant. */
+const ALIASES = new Map([["InputDelay", "inputDelay"]]);
+
+/**
+ * The `known` variables that stand beside A or else den, at the top of a MAT-file or in one structure, and the names
+ * of the others. MATLAB's Ts is the sample time.
+ */
+export function plantFields(
+  variables: readonly Variable[],
+  known: readonly string[],
+  source: string,
+): Record<string, unknown> {
+  const named = (name: string): Variable[] => variables.filter((variable) => fieldName(variable) === name);
+  const anchors = named("A").length > 0 ? named("A") : named("den");
+  const homes = anchors.map((anchor) => anchor.name.slice(0, -fieldName(anchor).length));
   if (homes.length > 1 && !homes.includes("")) {
     throw new InputError(
-      `${source} holds several plants (${stateMatrices.map(({ name }) => name).join(", ")}). Save one alone.`,
+      `${source} holds several plants (${anchors.map(({ name }) => name).join(", ")}). Save one alone.`,
     );
   }
   const home = homes.includes("") ? "" : (homes[0] ?? "");
   const fields: Record<string, unknown> = {};
-  for (const variable of variables.filter((candidate) => candidate.name === home + fieldName(candidate))) {
-    const name = fieldName(variable);
-    if (variable.kind === "other" && (PLANT_FIELD.test(name) || homes.length === 0)) {
+  const passedOver: string[] = [];
+  for (const variable of variables) {
+    const name = ALIASES.get(fieldName(variable)) ?? fieldName(variable);
+    const isAtHome = variable.name === home + fieldName(variable);
+    const isKnown = isAtHome && known.includes(name) && !(named("A").length > 0 && /^(num|den)$/.test(name));
+    if (variable.kind === "other" && (isKnown || (isAtHome && homes.length === 0))) {
       throw new InputError(
         `${source}: "${variable.name}" is ${variable.what}. A plant needs the matrices A, B, C, Q and R.`,
       );
     }
-    if (PLANT_FIELD.test(name)) fields[name] = plainValue(variable);
-    else if (name === "Ts" && variable.kind === "numbers" && variable.data[0] >= 0) {
+    if (isKnown) fields[name] = plainValue(variable);
+    else if (isAtHome && name === "Ts" && variable.kind === "numbers" && variable.data[0] >= 0) {
       // In MATLAB, Ts = 0 marks continuous time.
       fields[variable.data[0] > 0 ? "sampleTime" : "continuous"] ??= variable.data[0] || true;
-    }
+    } else passedOver.push(variable.name);
   }
-  return fields;
+  return passedOver.length > 0 ? { ...fields, origin: { passedOver } } : fields;
 }

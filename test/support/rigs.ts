@@ -1,0 +1,111 @@
+/** Textbook plants, each with a way to drive it, and what a monitor does on them. */
+import { plantFrom, simulate } from "faultcone";
+import { dcMotor } from "../../problems/plants/dc-motor.js";
+import { quadrupleTank } from "../../problems/plants/quadruple-tank.js";
+import { vtolFeedback, wanVtol } from "../../problems/plants/vtol.js";
+import { Matrix } from "../../src/linalg/matrix.js";
+import { Random } from "../../src/stats/random.js";
+import { alarmRate } from "./plants.js";
+
+const rows = (text) => text.split(";").map((row) => row.trim().split(/ +/).map(Number));
+const noisyInputs = (model) => ({ continuous: true, F: model.B, ...model });
+
+/** `step` is the sd of the input's steps. */
+export const RIGS = {
+  // Johansson (2000).
+  "quadruple tank": { model: noisyInputs({ ...quadrupleTank, Q: 1e-3, R: 1e-4 }) },
+  // The DTS200 laboratory rig, linearised.
+  "three tanks": {
+    step: 1e-5,
+    model: noisyInputs({
+      A: rows("-0.0114 0 0.0114; 0 -0.0194 0.0114; 0.0114 0.0114 -0.0228"),
+      B: rows("64.9 0; 0 64.9; 0 0"),
+      C: Matrix.eye(3),
+      E: Matrix.eye(3).mul(-64.9),
+      faults: ["leak1", "leak2", "leak3"],
+      sampleTime: 1,
+      Q: 1e-12,
+      R: 1e-6,
+    }),
+  },
+  // Varga (2017), example 5.11.
+  "two lags": {
+    model: noisyInputs({
+      A: rows("-2 0; 0 -3"),
+      B: [-1, -1],
+      C: Matrix.eye(2),
+      D: [1, 1],
+      E: rows("-1 0; 0 0"),
+      F: [1, 0],
+      G: Matrix.eye(2),
+      sampleTime: 0.05,
+      Q: 0.01,
+      R: 1e-4,
+    }),
+  },
+  // Varga (2017), example 5.10.
+  triplex: {
+    model: noisyInputs({
+      A: rows("-1 0.5; 0 -2"),
+      B: [1, 1],
+      C: rows("1 1; 1 1; 1 1"),
+      E: rows("1 0 0 0; -0.3 0 0 0"),
+      G: rows("1 1 0 0; 1 0 1 0; 1 0 0 1"),
+      faults: ["d", "s1", "s2", "s3"],
+      sampleTime: 0.1,
+      Q: 1e-4,
+      R: 1e-4,
+    }),
+  },
+  // It integrates.
+  motor: { model: dcMotor, feedback: -0.5 },
+  // It is unstable.
+  aircraft: { model: wanVtol, feedback: vtolFeedback },
+  // Transfer functions with dead time, in Pa and m³/s.
+  "delayed lags": {
+    step: 1e-4,
+    model: {
+      continuous: true,
+      sampleTime: 1,
+      num: [[[12.8e7], [-18.9e7]], [[6.6], [-19.4]]],
+      den: [[[16.7, 1], [21, 1]], [[10.9, 1], [14.4, 1]]],
+      inputDelay: [1, 3.5],
+      Q: 1e-11,
+      R: [1e3, 1e-10],
+    },
+  },
+};
+
+/** The rig with its entries of A and B each off by up to `share`, at another operating point, with R `times` as large. */
+export function perturbed({ model, ...rig }, seed, share, times) {
+  const random = new Random(seed);
+  const off = (value) => (Array.isArray(value) ? value.map(off) : value * (1 + share * (2 * random.uniform() - 1)));
+  const plain = JSON.parse(JSON.stringify(model));
+  const changed = Object.fromEntries(["A", "B", "num", "den"].filter((key) => key in plain).map((key) => [key, off(plain[key])]));
+  const plant = plantFrom({ ...plain, ...changed });
+  const u0 = plant.inputs.map(() => 5 * (rig.step ?? 1) * random.normal());
+  const y0 = plant.R.diag().map((variance) => 1000 * Math.sqrt(variance) * random.normal());
+  return { ...rig, model: { ...plant, u0, y0, R: Matrix.mul(plant.R, times) } };
+}
+
+/** A record of the rig under steps that are held for 20 samples, `gain` times as large as usual. */
+export function driven({ model, feedback, step = 1 }, samples, seed, { faults = [], gain = 1 } = {}) {
+  const [plant, random] = [plantFrom(model), new Random(7919 * seed)];
+  const levels = Array.from({ length: Math.ceil(samples / 20) }, () =>
+    plant.inputs.map((_, j) => (plant.u0?.[j] ?? 0) + gain * step * random.normal()),
+  );
+  const input = Array.from({ length: samples }, (_, k) => levels[Math.floor(k / 20)]);
+  return simulate(plant, { input, feedback, seed, faults });
+}
+
+/** For each promised step, the share of fresh runs in which it is in alarm at the promised moment. */
+export function promisesKept(monitor, rig, runs, lead = 300) {
+  return monitor.summary.figures.smallestFaults.map(({ fault, size, samples }) => {
+    const alarms = Array.from({ length: runs }, (_, k) => {
+      const start = lead + (k % 20);
+      const faults = [{ fault, size: k % 40 < 20 ? size : -size, start }];
+      return monitor.run(driven(rig, start + samples - 1, 5000 + k, { faults })).alarm.at(-1);
+    });
+    return alarmRate(alarms);
+  });
+}
