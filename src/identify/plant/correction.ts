@@ -52,9 +52,9 @@ export function entryUnknowns(plant: Plant, own: number, known: number, freePole
       .flatMap((entries, row) =>
         entries.slice(0, "AC".includes(matrix) ? known : undefined).flatMap((stated, column) => {
           const change = Math.abs(stated - Number(matrix === "A" && row === column));
-          const size = Math.max(change, freePoles ? Math.abs(stated) : 0);
-          const doubt = size * (matrix === "C" && column < own ? SENSOR_DOUBT : DOUBT);
-          return size > 0 ? [{ matrix, row, column, stated, size, doubt }] : [];
+          const size = Math.max(change, Math.abs(stated));
+          const doubt = (freePoles ? size : change) * (matrix === "C" && column < own ? SENSOR_DOUBT : DOUBT);
+          return doubt > 0 ? [{ matrix, row, column, stated, size, doubt }] : [];
         }),
       ),
   );

@@ -102,7 +102,8 @@ export async function fitPlant(
     const [all, needed] = [[...levels, ...unknowns], chiSquareThreshold(SIGNIFICANCE, Math.max(1, added))];
     const trial = corrected(found, all, runs);
     if (found.misfit - trial.misfit < PROMISING * needed) continue;
-    const freer = await converged(trial, all);
+    // Too few freedoms push the entries far along what the log cannot tell apart, and the way back is slow.
+    const freer = await converged(plain.found, all);
     if (found.misfit - freer.found.misfit > needed) [{ found, widened }, changed] = [freer, unknowns];
   }
   return {

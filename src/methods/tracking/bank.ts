@@ -4,14 +4,16 @@ import type { Solver } from "../../convex/index.js";
 import { InputError } from "../../core/errors.js";
 import { Matrix, sideBySide, slice, stacked, tabulate } from "../../linalg/matrix.js";
 import { multiply } from "../../linalg/products.js";
-import { columnLengths } from "../../linalg/range.js";
+import { columnLengths, projectOut, rangeBasis } from "../../linalg/range.js";
 import { compactSvd, scaleColumns } from "../../linalg/spectral.js";
 import type { InnovationFilter } from "../innovation-window.js";
 import type { TrackingGains } from "./gains.js";
-import { decomposeWalk, gainVariance, solveGain, type WalkModel } from "./program.js";
+import { decomposeWalk, solveGain, type WalkModel, worstError } from "./program.js";
 
 /** Walk rates per sample, in units of the smallest one-sample pulse that stands out from the noise. */
 const RATES = [1 / 256, 1 / 64, 1 / 16, 1 / 4, 1, 4, 16, 64];
+/** A ramp up to this many standard errors from zero may pass for a constant. */
+const UNNOTICED = 2;
 /** The prior probability that the faults are constant over the horizon. */
 const CONSTANT_PRIOR = 0.5;
 /** With up to this many faults, each may also move while the others rest. */
@@ -40,6 +42,14 @@ function walkResponses(response: Matrix, target: number): { level: number[]; ste
   // Seen from the target, a step moves everything on its far side.
   const steps = tabulate(running.rows, running.columns - 1, (i, t) => running.get(i, t) - (t < target ? 0 : level[i]));
   return { level, steps };
+}
+
+/** The slope at which a fault's ramp is barely seen, whatever the levels are. Faster motion shows in the likelihood. */
+function unnoticedSpeed(A: Matrix, steps: Matrix, size = Infinity): number {
+  const ramp = Matrix.columnVector(steps.sum("row"));
+  const trace = projectOut(rangeBasis(A, UNSEEN), ramp).norm();
+  // Where even that leaves no trace, a fault of a given size can still only go from one extreme to the other.
+  return Math.min(UNNOTICED / trace, (2 * size) / steps.columns, Math.max(...RATES));
 }
 
 function requireVisible(A: Matrix, names: readonly string[]): void {
@@ -73,6 +83,8 @@ export function designTracking(
     const measured = slice(weights, 0, 0, weights.rows, rows);
     return (residual ? multiply(measured, residual) : measured).to2DArray();
   };
+  const steps = walks.map((walk) => stacked([walk.steps, new Matrix(faults.length, walk.steps.columns)]));
+  const unnoticed = steps.map((some, j) => unnoticedSpeed(A, some, (faults[j].size ?? Infinity) / units[j]));
   const groups = [walks, ...(faults.length > 1 && faults.length <= FEW_FAULTS ? walks.map((walk) => [walk]) : [])];
   return {
     kind: "tracking",
@@ -80,16 +92,16 @@ export function designTracking(
     horizon,
     sizes: faults.every((fault) => fault.size) ? faults.map((fault) => fault.size ?? 0) : undefined,
     walks: groups.map((moving, g) => {
-      const steps = sideBySide(moving.map((walk) => walk.steps));
-      const model: WalkModel = { A, B: stacked([steps, new Matrix(faults.length, steps.columns)]) };
+      const model: WalkModel = { A, B: sideBySide(steps.filter((_, j) => moving.includes(walks[j]))) };
       const closedForm = decomposeWalk(model);
       const gains = (g === 0 ? [0, ...RATES] : RATES).map((rate) => {
         const G = solver ? solveGain(model, rate, solver) : closedForm.gain(rate);
+        const speeds = walks.map((walk, j) => Math.max(unnoticed[j], moving.includes(walk) ? rate : 0));
         return {
           rate,
           prior: rate === 0 ? CONSTANT_PRIOR : (1 - CONSTANT_PRIOR) / (groups.length * RATES.length),
           gain: onWindow(scaleColumns(G.transpose(), units).transpose()),
-          variance: gainVariance(G, model, rate).map((variance, j) => variance * units[j] ** 2),
+          variance: worstError(G, steps, speeds).map((variance, j) => variance * units[j] ** 2),
         };
       });
       return { projection: onWindow(closedForm.projection), strengths: closedForm.strengths, gains };

@@ -2,15 +2,17 @@
 
 import { loadSolver } from "../../convex/index.js";
 import { InputError } from "../../core/errors.js";
+import { LIMITS } from "../../core/limits.js";
 import { counted, listed } from "../../core/text.js";
 import type { VarxModel } from "../../identify/varx-model.js";
 import { identity } from "../../linalg/matrix.js";
 import { columnLengths } from "../../linalg/range.js";
 import type { Plant } from "../../systems/plant.js";
-import { faultNames } from "../../systems/plant.js";
+import { faultNames, withFaults } from "../../systems/plant.js";
 import type { ChannelFault } from "../channels.js";
 import { selectNames } from "../channels.js";
 import type { DesignedEstimator } from "../designed.js";
+import { modulus, unbiasedness } from "../horizon/known-plant.js";
 import { innovationFilter, windowResponse } from "../innovation-window.js";
 import type { CommonSettings } from "../options.js";
 import type { PlantSettings } from "../parity/options.js";
@@ -28,9 +30,19 @@ const MOST_WEIGHTS = 5e6;
 /** A response below this share of a fault's largest is round-off. */
 const ROUND_OFF = 1e-9;
 
-function horizonFor(settings: CommonSettings, faults: number, past: number, channels: number): number {
+/** A course that the outputs do not show should fade to this share within the horizon, if that takes no more than the longest. */
+const FADED = 0.01;
+const LONGEST_HORIZON = 100;
+
+function horizonFor(
+  settings: CommonSettings,
+  faults: number,
+  past: number,
+  channels: number,
+  wanted = USUAL_HORIZON,
+): number {
   const horizon =
-    settings.horizon ?? Math.max(SHORTEST_HORIZON, Math.min(USUAL_HORIZON, Math.floor(EASY_UNKNOWNS / faults) - past));
+    settings.horizon ?? Math.max(SHORTEST_HORIZON, Math.min(wanted, Math.floor(EASY_UNKNOWNS / faults) - past));
   const unknowns = (horizon + past) * faults;
   if (unknowns <= MOST_UNKNOWNS && unknowns * horizon * channels <= MOST_WEIGHTS) return horizon;
   throw new InputError(
@@ -99,6 +111,18 @@ export function designTrackingFromData(
   return trackingPart({ filter, horizon, faults: responses, delay: Math.max(...degrees) }, settings, warnings);
 }
 
+/**
+ * Samples in which the slowest hidden course changes by `FADED`, or 0 if there is none. Faults that follow a
+ * transmission zero z as zᵏ look like another initial state. One that alternates is no course of a smooth fault, and
+ * a constant one is refused or has a prior size.
+ */
+function hiddenSpan(plant: Plant, unknown: readonly string[]): number {
+  const smooth = unbiasedness(withFaults(plant, [...new Set(unknown)])).zeros.filter(
+    ({ re, im }) => re > 0 && Math.hypot(re - 1, im) > Math.sqrt(ROUND_OFF),
+  );
+  return Math.max(0, ...smooth.map((zero) => Math.ceil(Math.abs(Math.log(FADED) / Math.log(modulus(zero))))));
+}
+
 /** On the parity residual of the last L samples, which neither the state nor the disturbances reach. */
 export function designTrackingFromPlant(
   plant: Plant,
@@ -106,9 +130,11 @@ export function designTrackingFromPlant(
   settings: PlantSettings,
 ): Promise<DesignedEstimator<TrackingGains>> {
   const channels = plant.inputs.length + plant.outputs.length;
-  const horizon = horizonFor(settings, names.length, 0, channels);
   const sizes = priorSizes(settings, names.length);
   const disturbances = selectNames(faultNames(plant), settings.disturbances ?? [], "The plant");
+  const span = hiddenSpan(plant, [...names, ...disturbances]);
+  const wanted = Math.max(USUAL_HORIZON, Math.min(span, LONGEST_HORIZON));
+  const horizon = horizonFor(settings, names.length, 0, channels, wanted);
   const parity = parityResidual(plant, names, disturbances, horizon);
   const faults = parity.faults.map(({ name, response, scale }, j) => {
     const age = columnLengths(response)
@@ -121,5 +147,13 @@ export function designTrackingFromPlant(
   });
   const filter = { past: 0, whitening: identity(channels).to2DArray() };
   const delay = Math.max(...faults.map((fault) => fault.age));
-  return trackingPart({ filter, horizon, residual: parity.gain, faults, delay }, settings, []);
+  const cure = span <= LIMITS.window ? `Raise --horizon towards ${span}, estimate` : "Estimate";
+  const hidden =
+    `Within ${counted(horizon, "sample")}, a slow change in ${listed(names)} can pass for the plant's own motion, so the error ` +
+    `bars may be too narrow for a large fault that moves. ${cure} fewer faults, or add a sensor.`;
+  return trackingPart(
+    { filter, horizon, residual: parity.gain, faults, delay },
+    settings,
+    span > horizon ? [hidden] : [],
+  );
 }

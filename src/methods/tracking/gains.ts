@@ -10,6 +10,7 @@ const gainSchema = z.object({
   prior: positiveNumber(),
   /** A row per fault, acting on the window, oldest sample first. */
   gain: matrixSchema,
+  /** Each fault's mean square error, with its lag. */
   variance: vectorSchema,
 });
 

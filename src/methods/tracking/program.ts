@@ -28,12 +28,15 @@ export function solveGain({ A, B }: WalkModel, rate: number, solver: Solver): Ma
   return result.value(G);
 }
 
-/** The error variance of each fault under a gain: the program's cost, row by row. */
-export function gainVariance(G: Matrix, { B }: WalkModel, rate: number): number[] {
-  const walk = gram(multiply(G, B)).diag();
+/**
+ * The mean square error of each fault under a gain, if fault k moves by up to `speeds[k]` a sample. The steps of a
+ * ramp or a wave keep their sign, so their effects add up as they are, where a walk's add in squares.
+ */
+export function worstError(G: Matrix, steps: readonly Matrix[], speeds: readonly number[]): number[] {
+  const lags = steps.map((B) => multiply(G, B).abs().sum("row"));
   return gram(G)
     .diag()
-    .map((noise, i) => noise + rate ** 2 * walk[i]);
+    .map((noise, i) => lags.reduce((sum, lag, k) => sum + (speeds[k] * lag[i]) ** 2, noise));
 }
 
 /**
