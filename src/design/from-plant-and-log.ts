@@ -12,7 +12,13 @@ import type { StoredReading } from "../records/options.js";
 import { faultNames, operatingPoint, type Plant, withFaults } from "../systems/plant.js";
 import { partialPlantFrom } from "../systems/plant-file.js";
 import type { Design } from "./assemble.js";
-import { calibratedPlantEstimator, type PlantTrial, plantTrials, withCoveringNoise } from "./calibrate/fitted-plant.js";
+import {
+  calibratedPlantEstimator,
+  type PlantTrial,
+  plantTrials,
+  withCoveringNoise,
+  withWindow,
+} from "./calibrate/fitted-plant.js";
 import { borneOut } from "./calibrate/promises.js";
 import type { Methods } from "./choose-methods.js";
 import { fitSummary } from "./describe-fit.js";
@@ -89,8 +95,9 @@ export async function designFromPlantAndLog(
   const design: Design = { ...found, inputs, outputs, sampleTime, scaling: scalingOf(plant) };
   const designer = methods.detector?.fromPlant;
   if (designer) {
-    const covered = await withCoveringNoise(plant, trials, designer, settings);
-    const detector = await designer(covered.plant, settings);
+    const windowed = withWindow(plant, settings);
+    const covered = await withCoveringNoise(plant, trials, designer, windowed);
+    const detector = await designer(covered.plant, windowed);
     design.summary = joinSummaries(design.summary, covered.summary);
     design.detector = { ...detector, summary: await borneOut(detector, plant, runs) };
   }

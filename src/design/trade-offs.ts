@@ -9,14 +9,13 @@ import { assignChannels, recordsFrom, selectNames, stageShape, unbrokenRuns } fr
 import type { Curve } from "../methods/designed.js";
 import type { EstimatorMethod } from "../methods/method.js";
 import type { EstimatorGains } from "../methods/registry.js";
-import { joinSummaries } from "../methods/summary.js";
 import type { Plant } from "../systems/plant.js";
 import { faultNames, plantWarnings } from "../systems/plant.js";
 import type { PlantDescription } from "../systems/plant-file.js";
 import { plantFrom } from "../systems/plant-file.js";
 import { simulate } from "../systems/simulate.js";
 import { inModelUnits } from "./calibrate/error-bars.js";
-import { withCoveringNoise } from "./calibrate/fitted-plant.js";
+import { withCoveringNoise, withWindow } from "./calibrate/fitted-plant.js";
 import { rocFromData } from "./calibrate/roc.js";
 import type { Methods } from "./choose-methods.js";
 import { chooseMethods } from "./choose-methods.js";
@@ -35,7 +34,7 @@ const MOST_ROWS = 5000;
 const SIMULATIONS = 200;
 
 type Tuning = Methods & { settings: Settings; warnings: string[] };
-type WarnedPlant = { plant: Plant; warnings: string[] };
+type TunedPlant = { plant: Plant; settings: Settings; warnings: string[] };
 
 /** The settings of `tune`, which traces the estimator if faults are named and the detector if not. */
 function tuning(asked: Settings, source: Methods["source"]): Tuning {
@@ -137,26 +136,28 @@ export async function tradeOffsFromPlant(
   options: DesignOptions = {},
 ): Promise<Curve[]> {
   const plant = plantFrom(model);
-  return plantCurves(options, "plant", async () => ({ plant, warnings: plantWarnings(plant) }));
+  return plantCurves(options, "plant", async ({ settings }) => ({ plant, settings, warnings: plantWarnings(plant) }));
 }
 
 /** The plant as the design would fit it, with the noise that its detector would be calibrated to. */
-async function fittedFor(healthy: HealthyRecords, { settings, detector }: Tuning): Promise<WarnedPlant> {
+async function fittedFor(healthy: HealthyRecords, { settings, detector }: Tuning): Promise<TunedPlant> {
   const { plant, trials, summary } = await loggedPlant(healthy, settings);
-  const covered = detector?.fromPlant && (await withCoveringNoise(plant, trials, detector.fromPlant, settings));
-  return { plant: covered?.plant ?? plant, warnings: joinSummaries(summary, covered?.summary).warnings };
+  if (!detector?.fromPlant) return { plant, settings, warnings: summary.warnings };
+  const windowed = withWindow(plant, settings);
+  const covered = await withCoveringNoise(plant, trials, detector.fromPlant, windowed);
+  return { plant: covered.plant, settings: windowed, warnings: [...summary.warnings, ...covered.summary.warnings] };
 }
 
 async function plantCurves(
   options: DesignOptions,
   given: Methods["source"],
-  plantFor: (chosen: Tuning) => Promise<WarnedPlant>,
+  plantFor: (chosen: Tuning) => Promise<TunedPlant>,
 ): Promise<Curve[]> {
   const asked = settingsFrom(options);
   const tracesDetector = asked.estimate !== undefined && asked.estimator === undefined && asked.detector !== "none";
   const chosen = tuning(tracesDetector ? { ...asked, estimate: undefined } : asked, given);
-  const { settings, detector, estimator } = chosen;
-  const found = await plantFor(chosen);
+  const { detector, estimator } = chosen;
+  const { settings, ...found } = await plantFor(chosen);
   // Gains act on deviations, so the curves are the same at any operating point.
   const plant = { ...found.plant, u0: undefined, y0: undefined };
   const warnings = [...chosen.warnings, ...found.warnings];

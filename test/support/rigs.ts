@@ -67,8 +67,20 @@ export const RIGS = {
     model: {
       continuous: true,
       sampleTime: 1,
-      num: [[[12.8e7], [-18.9e7]], [[6.6], [-19.4]]],
-      den: [[[16.7, 1], [21, 1]], [[10.9, 1], [14.4, 1]]],
+      num: [
+        [[12.8e7], [-18.9e7]],
+        [[6.6], [-19.4]],
+      ],
+      den: [
+        [
+          [16.7, 1],
+          [21, 1],
+        ],
+        [
+          [10.9, 1],
+          [14.4, 1],
+        ],
+      ],
       inputDelay: [1, 3.5],
       Q: 1e-11,
       R: [1e3, 1e-10],
@@ -81,7 +93,9 @@ export function perturbed({ model, ...rig }, seed, share, times) {
   const random = new Random(seed);
   const off = (value) => (Array.isArray(value) ? value.map(off) : value * (1 + share * (2 * random.uniform() - 1)));
   const plain = JSON.parse(JSON.stringify(model));
-  const changed = Object.fromEntries(["A", "B", "num", "den"].filter((key) => key in plain).map((key) => [key, off(plain[key])]));
+  const changed = Object.fromEntries(
+    ["A", "B", "num", "den"].filter((key) => key in plain).map((key) => [key, off(plain[key])]),
+  );
   const plant = plantFrom({ ...plain, ...changed });
   const u0 = plant.inputs.map(() => 5 * (rig.step ?? 1) * random.normal());
   const y0 = plant.R.diag().map((variance) => 1000 * Math.sqrt(variance) * random.normal());

@@ -7,6 +7,7 @@ import { Matrix } from "../../linalg/matrix.js";
 import { stageShape } from "../../methods/channels.js";
 import type { DesignedDetector } from "../../methods/designed.js";
 import type { EstimatorMethod, MethodSettings } from "../../methods/method.js";
+import { scopeOf } from "../../methods/parity/choose-window.js";
 import { createDetector, type DetectorGains, type EstimatorGains } from "../../methods/registry.js";
 import { type DesignSummary, joinSummaries } from "../../methods/summary.js";
 import type { Plant } from "../../systems/plant.js";
@@ -20,6 +21,8 @@ import { singleLevel } from "./levels.js";
 import { shortRecord } from "./warnings.js";
 
 const FOLDS = 4;
+/** The factor by which a log of some thousand rows may misjudge R against Q. */
+const NOISE_DOUBT = 1.5;
 /** Held-out rows that need more than this many times the fitted variances are not like the rest of the log. */
 const FAR_FROM_THEORY = 3;
 
@@ -38,6 +41,17 @@ export function plantTrials(fit: PlantFit, runs: Run[], validation?: Run[]): Pla
     const others = longEnough([...rowsBetween(runs, 0, from), ...rowsBetween(runs, to, rows)], fit.plant);
     return { plant: fit.refit(others), runs: rowsBetween(runs, 0, to), from };
   });
+}
+
+/**
+ * The settings with the window chosen once for all trials. The choice is a step function of the noise, which is only
+ * estimated, so a near tie goes to the longer window, which finds the smaller faults.
+ */
+export function withWindow(plant: Plant, settings: Settings): Settings {
+  const windows = [1, NOISE_DOUBT].map(
+    (times) => scopeOf({ ...plant, R: Matrix.mul(plant.R, times) }, settings).window,
+  );
+  return { ...settings, window: Math.max(...windows) };
 }
 
 type Designer = (plant: Plant, settings: MethodSettings) => Promise<DesignedDetector<DetectorGains>>;
@@ -75,9 +89,7 @@ export async function withCoveringNoise(
   const pieces: number[][] = [];
   for (const trial of trials) {
     await checkpoint(settings, "Calibrating the threshold", pieces.length / trials.length);
-    pieces.push(
-      await heldOutRatios(trial, trial.plant === plant ? whole : await design(trial.plant, { ...settings, window })),
-    );
+    pieces.push(await heldOutRatios(trial, trial.plant === plant ? whole : await design(trial.plant, settings)));
   }
   const ratios = Float64Array.from(pieces.flat());
   // BMPM's α sets its threshold, and promises this much for each component.

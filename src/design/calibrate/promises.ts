@@ -16,8 +16,11 @@ import { operatingPoint, type Plant, withFaults } from "../../systems/plant.js";
 import { simulate } from "../../systems/simulate.js";
 import { rowsIn } from "../plant-log.js";
 
-/** Places in the log at which a step is tried. */
+/** The most places in the log at which a step is tried, and the most within one window, where they are much alike. */
 const ONSETS = 400;
+const ONSETS_PER_WINDOW = 3;
+/** However short the log is, this share may miss, so that one spike does not set the size. */
+const FEWEST_MISSES = 0.02;
 /** A size that is missed too often grows by this share, and then by twice as much each few tries. */
 const GROWTH = 0.03;
 const TRIES_PER_DOUBLING = 4;
@@ -50,42 +53,47 @@ class FaultTrials {
   private readonly sample: Float64Array;
   private readonly point: number[];
   /** The detector's state just before some rows of the healthy log. */
-  private readonly onsets: { run: Run; row: number; state: Float64Array[] }[] = [];
+  private readonly onsets: { run: Run; row: number; sign: number; state: Float64Array[] }[] = [];
 
   constructor(
     private readonly detector: Detector,
     private readonly threshold: number,
     private readonly plant: Plant,
     private readonly runs: readonly Run[],
-    private readonly settling: number,
+    private readonly timing: { window: number; settling?: number },
   ) {
     this.point = operatingPoint(plant);
     this.sample = new Float64Array(this.point.length);
-    const spacing = Math.ceil(rowsIn(runs) / ONSETS);
+    const spacing = Math.ceil(Math.max(rowsIn(runs) / ONSETS, timing.window / ONSETS_PER_WINDOW));
     this.replay([], 0, (run, row) => {
       if (row % spacing === 0)
-        this.onsets.push({ run, row: row + 1, state: detector.state.map((part) => part.slice()) });
+        this.onsets.push({
+          run,
+          row: row + 1,
+          sign: (-1) ** this.onsets.length,
+          state: detector.state.map((part) => part.slice()),
+        });
     });
   }
 
   stepSize({ fault, size, samples }: Smallest): number {
     let missed = this.onsets.filter(({ run, row }) => row + samples <= run[0].length);
-    const allowed = (1 - ASSURANCE) * missed.length;
+    const allowed = this.allowedMisses(samples) * missed.length;
     if (missed.length === 0) return size;
     const atZero = { ...this.plant, u0: undefined, y0: undefined };
     const { columns } = simulate(atZero, { samples, noise: "none", faults: [{ fault, size: 1 }] });
     const course = Array.from({ length: samples }, (_, k) => columns.map((column) => column[k]));
     return grown(size, (tried) => {
-      missed = missed.filter(({ run, row, state }) => {
+      missed = missed.filter(({ run, row, sign, state }) => {
         for (const [i, part] of state.entries()) this.detector.state[i].set(part);
-        for (const [k, added] of course.entries()) this.push(run, row + k, added, tried);
+        for (const [k, added] of course.entries()) this.push(run, row + k, added, sign * tried);
         return !(this.detector.statistic() > this.threshold);
       });
       return missed.length > allowed;
     });
   }
 
-  lastingSize({ fault, lastingSize }: Smallest): number | null {
+  lastingSize({ fault, samples, lastingSize }: Smallest): number | null {
     const rest = lastingSize && restUnder(withFaults(this.plant, [fault]));
     if (!rest) return lastingSize;
     return grown(lastingSize, (tried) => {
@@ -94,8 +102,14 @@ class FaultTrials {
         decisions++;
         if (statistic > this.threshold) alarms++;
       });
-      return alarms < ASSURANCE * decisions;
+      return decisions - alarms > this.allowedMisses(samples) * decisions;
     });
+  }
+
+  /** The share of trials that may miss: one standard error less than promised, for the stretches that share no row. */
+  private allowedMisses(samples: number): number {
+    const independent = Math.min(ONSETS, rowsIn(this.runs) / samples);
+    return Math.max(FEWEST_MISSES, 1 - ASSURANCE - Math.sqrt((ASSURANCE * (1 - ASSURANCE)) / independent));
   }
 
   private push(run: Run, row: number, added: readonly number[], size: number): void {
@@ -115,7 +129,8 @@ class FaultTrials {
       for (let row = 0; row < run[0].length; row++) {
         this.push(run, row, added, size);
         const statistic = this.detector.statistic();
-        if (row >= Math.min(this.settling, run[0].length / 2) && !Number.isNaN(statistic)) visit(run, row, statistic);
+        if (row >= Math.min(this.timing.settling ?? 0, run[0].length / 2) && !Number.isNaN(statistic))
+          visit(run, row, statistic);
       }
     }
   }
@@ -128,7 +143,7 @@ export async function borneOut(
   runs: readonly Run[],
 ): Promise<DesignSummary> {
   const detector = await createDetector(gains, stageShape(plant));
-  const trials = new FaultTrials(detector, threshold, plant, runs, Number(summary.figures.settling ?? 0));
+  const trials = new FaultTrials(detector, threshold, plant, runs, summary.figures as { window: number });
   return restated(summary, (promise) => ({
     ...promise,
     size: trials.stepSize(promise),

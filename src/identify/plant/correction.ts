@@ -89,19 +89,44 @@ function causeOf({ A, B, D }: Plant, { matrix, row, column, doubt }: Unknown): C
   };
 }
 
+function departures(plant: Plant, unknowns: readonly Unknown[]): number[] {
+  return unknowns.map((one) => (valueIn(plant, one) - one.stated) / one.doubt);
+}
+
+/** −2 × the log of the posterior, but for a constant. */
+export function costOf({ plant, misfit }: Innovations, unknowns: readonly Unknown[]): number {
+  return misfit + Math.hypot(...departures(plant, unknowns)) ** 2;
+}
+
+/**
+ * A change in each entry of the predictor's gain, by as much as its state is uncertain. These are solved for beside
+ * the unknowns and then dropped. Otherwise a gain that is not yet right would be tuned by rescaling B against C.
+ */
+function gainCauses({ plant, filter }: Innovations, unknowns: readonly Unknown[]): Cause[] {
+  const { A, B, C } = plant;
+  const moved = new Set(unknowns.flatMap(({ matrix, row }) => ("AB".includes(matrix) ? [row] : [])));
+  return [...moved].flatMap((row) =>
+    plant.outputs.map((_, j) => ({
+      E: tabulate(A.rows, 1, (i) => (i === row ? Math.sqrt(Math.max(0, filter.P.get(i, i))) : 0)),
+      G: new Matrix(C.rows, 1),
+      signal: A.rows + B.columns + j,
+    })),
+  );
+}
+
 /** The errors after one step, or as they were if no step helps. */
 export function corrected(before: Innovations, unknowns: readonly Unknown[], runs: readonly Run[]): Innovations {
   const { plant } = before;
-  const departures = (some: Plant): number[] => unknowns.map((one) => (valueIn(some, one) - one.stated) / one.doubt);
-  const cost = (found: Innovations): number => found.misfit + Math.hypot(...departures(found.plant)) ** 2;
-  const { information, slope } = before.normalEquations(unknowns.map((unknown) => causeOf(plant, unknown)));
-  const curvature = identity(unknowns.length).add(information).add(Matrix.diag(information.diag()).mul(DAMPING));
-  const pull = Matrix.columnVector(departures(plant).map((departure, k) => slope[k] - departure));
+  const causes = [...unknowns.map((unknown) => causeOf(plant, unknown)), ...gainCauses(before, unknowns)];
+  const { information, slope } = before.normalEquations(causes);
+  const curvature = identity(causes.length).add(information).add(Matrix.diag(information.diag()).mul(DAMPING));
+  const away = departures(plant, unknowns);
+  const pull = Matrix.columnVector(slope.map((value, k) => value - (away[k] ?? 0)));
   const step = solvePositive(curvature, pull, "The fit of the model to the log").getColumn(0);
   for (let halved = 0; halved <= HALVINGS; halved++) {
-    const changes = step.map((value, k) => (value * unknowns[k].doubt) / 2 ** halved);
+    const changes = unknowns.map(({ doubt }, k) => (step[k] * doubt) / 2 ** halved);
     const after = new Innovations(changedBy(plant, unknowns, changes), runs);
-    if (cost(after) <= cost(before)) return after;
+    if (costOf(after, unknowns) <= costOf(before, unknowns)) return after;
   }
   return before;
 }

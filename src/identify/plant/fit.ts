@@ -7,7 +7,7 @@ import { mean, rootMeanSquare, variance } from "../../stats/summary.js";
 import { ownStates, type Plant } from "../../systems/plant.js";
 import type { Entry } from "../../systems/window.js";
 import type { Run } from "../moments.js";
-import { corrected, entryUnknowns, levelUnknowns, type Unknown, valueIn } from "./correction.js";
+import { corrected, costOf, entryUnknowns, levelUnknowns, type Unknown, valueIn } from "./correction.js";
 import { Innovations } from "./innovations.js";
 import { noisePaths, SIGNIFICANCE, withFirstNoise, withLoggedNoise } from "./noise.js";
 
@@ -82,7 +82,7 @@ export async function fitPlant(
     for (let k = 1, gain = Infinity; k < MOST_ROUNDS && gain > SETTLED; k++) {
       await checkpoint(control, "Fitting the model to the log");
       const next = round(best.found, unknowns, runs);
-      gain = best.found.misfit - next.found.misfit;
+      gain = Math.abs(costOf(best.found, unknowns) - costOf(next.found, unknowns));
       best = next;
     }
     return best;
@@ -92,14 +92,11 @@ export async function fitPlant(
   const plain = await converged(new Innovations(withFirstNoise(centred, paths, moves), runs), levels);
   const entries = entryUnknowns(centred, own, n);
   const isTooLarge = entries.length > MOST_ENTRIES;
-  const freedoms = [
-    { unknowns: entries, added: entries.length },
-    { unknowns: entryUnknowns(centred, own, n, true), added: own },
-  ];
   let [{ found, widened }, changed] = [plain, [] as Unknown[]];
   // Each freedom is taken only if a likelihood-ratio test calls for it. One step shows whether it may.
-  for (const { unknowns, added } of isTooLarge ? [] : freedoms) {
-    const [all, needed] = [[...levels, ...unknowns], chiSquareThreshold(SIGNIFICANCE, Math.max(1, added))];
+  for (const unknowns of isTooLarge ? [] : [entries, entryUnknowns(centred, own, n, true)]) {
+    const added = changed.length > 0 ? own : unknowns.length;
+    const [all, needed] = [[...levels, ...unknowns], chiSquareThreshold(SIGNIFICANCE, added || 1)];
     const trial = corrected(found, all, runs);
     if (found.misfit - trial.misfit < PROMISING * needed) continue;
     // Too few freedoms push the entries far along what the log cannot tell apart, and the way back is slow.

@@ -44,7 +44,7 @@ function respond(
 
 /** Something that a plant may have too little of: a signal that enters it. Without a signal, a constant 1. */
 export interface Cause extends Entry {
-  /** Its place in [x̂; u]. */
+  /** Its place in [x̂; u; the whitened errors]. */
   signal?: number;
 }
 
@@ -125,8 +125,9 @@ export class Innovations {
     for (const [r, { signals, starts }] of this.runs.entries()) {
       const samples = this.errors[r].columns;
       const ones = new Float64Array(samples).fill(1);
+      const all = [...signals, ...this.errors[r].to2DArray().map((row) => Float64Array.from(row))];
       const rows = causes.map(({ signal }, i) =>
-        flatten(respond(systems[i], [signal === undefined ? ones : signals[signal]], [], samples)),
+        flatten(respond(systems[i], [signal === undefined ? ones : all[signal]], [], samples)),
       );
       const J = new Matrix(rows);
       J.sub(multiply(multiplyTransposed(J, starts), starts));
