@@ -101,8 +101,8 @@ export async function withCoveringNoise(
   const rows = `${counted(ratios.length, "decision")} on ${settings.validate ? "the validation record" : "held-out rows"}`;
   const text = `${factor.toFixed(2)} × the fitted Q and R, for ${percent(rate)} false alarms in ${rows}`;
   const unlike =
-    `Rows that the model was not fitted to need ${brief(factor, 2)} times its noise, which hides small faults. They may hold a fault, ` +
-    "spikes, or a range where the plant is not linear. Look at them with --report, and leave out what is not healthy with --skip.";
+    `Rows that the model was not fitted to need ${brief(factor, 2)} times its noise, which hides small faults. The model may lack something, ` +
+    "or the log may hold a fault or spikes. Look at it with --report, and leave out what is not healthy with --skip.";
   return {
     plant: { ...plant, Q: Matrix.mul(plant.Q, factor), R: Matrix.mul(plant.R, factor) },
     summary: {

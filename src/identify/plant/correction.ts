@@ -4,6 +4,8 @@
  */
 import { solvePositive } from "../../linalg/cholesky.js";
 import { identity, Matrix, tabulate } from "../../linalg/matrix.js";
+import { multiply } from "../../linalg/products.js";
+import { stationaryCovariance } from "../../systems/kalman.js";
 import { operatingPoint, type Plant } from "../../systems/plant.js";
 import type { Run } from "../moments.js";
 import { type Cause, Innovations } from "./innovations.js";
@@ -99,8 +101,8 @@ export function costOf({ plant, misfit }: Innovations, unknowns: readonly Unknow
 }
 
 /**
- * A change in each entry of the predictor's gain, by as much as its state is uncertain. These are solved for beside
- * the unknowns and then dropped. Otherwise a gain that is not yet right would be tuned by rescaling B against C.
+ * A change in each entry of the predictor's gain, by as much as its state is uncertain. The gain is fitted beside
+ * the unknowns, or one that is not yet right would be tuned by rescaling B against C.
  */
 function gainCauses({ plant, filter }: Innovations, unknowns: readonly Unknown[]): Cause[] {
   const { A, B, C } = plant;
@@ -116,16 +118,23 @@ function gainCauses({ plant, filter }: Innovations, unknowns: readonly Unknown[]
 
 /** The errors after one step, or as they were if no step helps. */
 export function corrected(before: Innovations, unknowns: readonly Unknown[], runs: readonly Run[]): Innovations {
-  const { plant } = before;
+  const { plant, filter, whitening } = before;
   const causes = [...unknowns.map((unknown) => causeOf(plant, unknown)), ...gainCauses(before, unknowns)];
   const { information, slope } = before.normalEquations(causes);
   const curvature = identity(causes.length).add(information).add(Matrix.diag(information.diag()).mul(DAMPING));
   const away = departures(plant, unknowns);
   const pull = Matrix.columnVector(slope.map((value, k) => value - (away[k] ?? 0)));
   const step = solvePositive(curvature, pull, "The fit of the model to the log").getColumn(0);
+  const gainStep = new Matrix(plant.A.rows, plant.C.rows);
+  for (let k = unknowns.length; k < causes.length; k++) {
+    gainStep.add(multiply(causes[k].E, whitening.getRowVector((k - unknowns.length) % plant.C.rows)).mul(step[k]));
+  }
   for (let halved = 0; halved <= HALVINGS; halved++) {
     const changes = unknowns.map(({ doubt }, k) => (step[k] * doubt) / 2 ** halved);
-    const after = new Innovations(changedBy(plant, unknowns, changes), runs);
+    const [next, K] = [changedBy(plant, unknowns, changes), Matrix.div(gainStep, 2 ** halved).add(filter.K)];
+    const transition = Matrix.sub(next.A, multiply(K, next.C));
+    if (!stationaryCovariance(transition, identity(K.rows))) continue;
+    const after = new Innovations(next, runs, { ...filter, K, transition });
     if (costOf(after, unknowns) <= costOf(before, unknowns)) return after;
   }
   return before;

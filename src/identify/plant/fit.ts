@@ -9,7 +9,7 @@ import type { Entry } from "../../systems/window.js";
 import type { Run } from "../moments.js";
 import { corrected, costOf, entryUnknowns, levelUnknowns, type Unknown, valueIn } from "./correction.js";
 import { Innovations } from "./innovations.js";
-import { noisePaths, SIGNIFICANCE, withFirstNoise, withLoggedNoise } from "./noise.js";
+import { noisePaths, SIGNIFICANCE, withFirstNoise, withLoggedNoise, withShortMemory } from "./noise.js";
 
 const MOST_ROUNDS = 20;
 /** A round that gains less than this in −2 × the log likelihood has moved nothing by a standard error. */
@@ -103,15 +103,17 @@ export async function fitPlant(
     const freer = await converged(plain.found, all);
     if (found.misfit - freer.found.misfit > needed) [{ found, widened }, changed] = [freer, unknowns];
   }
+  const errors = found.covariance.diag().map(Math.sqrt);
+  const finished = ({ plant }: Innovations): Plant =>
+    withShortMemory(withoutSignalStates(plant, n), own, errors, found.count);
   return {
-    plant: withoutSignalStates(found.plant, n),
+    plant: finished(found),
     statedErrors: plain.found.covariance.diag().map(Math.sqrt),
-    errors: found.covariance.diag().map(Math.sqrt),
+    errors,
     corrections: changed.map((one) => ({ ...one, change: (valueIn(found.plant, one) - one.stated) / one.size })),
     isTooLarge,
     widened,
     // From so near its optimum, one round forgets the rows that are left out.
-    refit: (rows) =>
-      withoutSignalStates(round(new Innovations(found.plant, rows), [...levels, ...changed], rows).found.plant, n),
+    refit: (rows) => finished(round(new Innovations(found.plant, rows), [...levels, ...changed], rows).found),
   };
 }

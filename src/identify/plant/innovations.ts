@@ -50,7 +50,6 @@ export interface Cause extends Entry {
 
 /** Each run's initial state is fitted by least squares, so that no start-up is taken for noise or for model error. */
 export class Innovations {
-  readonly filter: KalmanPredictor;
   /** Of the errors as they were found, not as Q and R would have them. */
   readonly covariance: Matrix;
   readonly whitening: Matrix;
@@ -65,9 +64,10 @@ export class Innovations {
   constructor(
     readonly plant: Plant,
     runs: readonly Run[],
+    /** Any stable predictor will do. */
+    readonly filter: KalmanPredictor = kalmanPredictor(plant),
   ) {
     const { A, B, C, D } = plant;
-    this.filter = kalmanPredictor(plant);
     const point = operatingPoint(plant);
     const E = sideBySide([Matrix.mul(B, -1), new Matrix(B.rows, C.rows)]);
     const G = sideBySide([Matrix.mul(D, -1), identity(C.rows)]);

@@ -5,7 +5,9 @@ import { multiply } from "../../linalg/products.js";
 import { columnLengths, rangeBasis, unitColumns } from "../../linalg/range.js";
 import { RANK_TOLERANCE } from "../../linalg/spectral.js";
 import { chiSquareThreshold } from "../../stats/distributions.js";
+import { kalmanPredictor } from "../../systems/kalman.js";
 import type { Plant } from "../../systems/plant.js";
+import { eigenvalues } from "../../systems/zeros.js";
 import type { Innovations } from "./innovations.js";
 import { autocovariances, estimateCovariances } from "./noise-program.js";
 
@@ -13,6 +15,11 @@ import { autocovariances, estimateCovariances } from "./noise-program.js";
 const MOST_CORRELATED = 10;
 /** The chance that a model which is right is taken to need more. */
 export const SIGNIFICANCE = 1e-3;
+
+/** The log should be this many times as long as the predictor's slowest time constant. */
+const MEMORIES = 10;
+/** Variances of drift to try, as shares of the prediction errors'. */
+const DRIFTS = [1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2];
 
 /** Columns by which noise enters the state. */
 export interface NoisePaths {
@@ -69,6 +76,27 @@ export function withLoggedNoise(
   // A predictor's gain has own × outputs entries, so other noise can explain no more degrees of freedom than that.
   const widened = narrow.unexplained - wide.unexplained > chiSquareThreshold(SIGNIFICANCE, own * outputs);
   return { plant: (widened ? wide : narrow).plant, widened };
+}
+
+/**
+ * The plant with the least noise on every state that lets its predictor forget within a part of the log. A log cannot
+ * show that slower drift is absent, nor calibrate a filter that has not settled. `errors` are those of the predictions.
+ */
+export function withShortMemory(plant: Plant, own: number, errors: readonly number[], rows: number): Plant {
+  const slowModes = (some: Plant): number =>
+    eigenvalues(kalmanPredictor(some).transition).filter(({ re, im }) => Math.hypot(re, im) > 1 - MEMORIES / rows)
+      .length;
+  if (slowModes(plant) === 0) return plant;
+  const { F, Q } = withFirstNoise(plant, noisePaths(plant, own, 0), errors);
+  const drifting = DRIFTS.map((drift) => ({
+    ...plant,
+    F: sideBySide([plant.F, F]),
+    Q: blockDiagonal([plant.Q, Matrix.mul(Q, drift)]),
+  }));
+  const candidates = [plant, ...drifting];
+  // No noise hurries a mode that the outputs do not show.
+  const counts = candidates.map(slowModes);
+  return candidates[counts.indexOf(Math.min(...counts))];
 }
 
 /** The paths of a plant whose first `own` states are not delays, and whose last `apart` stand for something else. */
