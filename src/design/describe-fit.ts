@@ -37,7 +37,7 @@ function correctionSummary({ corrections, isTooLarge, plant }: PlantFit): Partia
   if (corrections.length === 0) {
     const text = isTooLarge
       ? `as given: with over ${MOST_ENTRIES} entries it is not corrected, and its error counts as noise`
-      : "as given: the log shows no error in A, B, C or D";
+      : "as given: no change in its entries fits the log clearly better";
     return { facts: [{ label: "Model", text }], figures: { largestCorrection: 0 } };
   }
   const { matrix, row, column, change } = corrections.reduce((a, b) =>

@@ -97,7 +97,9 @@ export async function withCoveringNoise(
   // Never below theory, since a short log can look calmer than the plant is.
   const level = ratios.length > 1 ? Math.max(1, singleLevel(ratios, rate, window)) : 1;
   // GLR's statistic is a variance, and the others are standard deviations.
-  const factor = detector.endsWith("glr") ? level : level ** 2;
+  const needed = detector.endsWith("glr") ? level : level ** 2;
+  // The log may also have been calm by chance, so one standard error of a variance is added.
+  const factor = needed * (1 + Math.sqrt(2 / Math.max(1, ratios.length * plant.outputs.length)));
   const rows = `${counted(ratios.length, "decision")} on ${settings.validate ? "the validation record" : "held-out rows"}`;
   const text = `${factor.toFixed(2)} × the fitted Q and R, for ${percent(rate)} false alarms in ${rows}`;
   const unlike =

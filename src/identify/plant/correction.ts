@@ -95,9 +95,9 @@ function departures(plant: Plant, unknowns: readonly Unknown[]): number[] {
   return unknowns.map((one) => (valueIn(plant, one) - one.stated) / one.doubt);
 }
 
-/** −2 × the log of the posterior, but for a constant. */
-export function costOf({ plant, misfit }: Innovations, unknowns: readonly Unknown[]): number {
-  return misfit + Math.hypot(...departures(plant, unknowns)) ** 2;
+/** −2 × the log of the prior, but for a constant. */
+export function penaltyOf(plant: Plant, unknowns: readonly Unknown[]): number {
+  return Math.hypot(...departures(plant, unknowns)) ** 2;
 }
 
 /**
@@ -135,7 +135,7 @@ export function corrected(before: Innovations, unknowns: readonly Unknown[], run
     const transition = Matrix.sub(next.A, multiply(K, next.C));
     if (!stationaryCovariance(transition, identity(K.rows))) continue;
     const after = new Innovations(next, runs, { ...filter, K, transition });
-    if (costOf(after, unknowns) <= costOf(before, unknowns)) return after;
+    if (after.misfit + penaltyOf(next, unknowns) <= before.misfit + penaltyOf(plant, unknowns)) return after;
   }
   return before;
 }

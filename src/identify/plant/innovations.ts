@@ -56,8 +56,9 @@ export class Innovations {
   readonly count: number;
   /** For each run: the whitened errors, a row per output. */
   readonly errors: Matrix[];
-  /** count·log det of the covariance: −2 × the log likelihood, but for a constant. */
+  /** −2 × the log likelihood, but for a constant: with the errors' own covariance, and with the predictor's. */
   readonly misfit: number;
+  readonly deviance: number;
   /** For each run: [x̂; u], and orthonormal rows that span what its initial state can add to its errors. */
   private readonly runs: { signals: Run; starts: Matrix }[] = [];
 
@@ -108,6 +109,7 @@ export class Innovations {
     this.covariance = gram(multiply(root, cholesky(scatter)));
     this.whitening = multiply(again, whitener(this.filter.innovationCovariance));
     this.errors = found.map((errors) => multiply(again, errors));
+    this.deviance = this.count * (logDeterminant(root) + scatter.trace() - C.rows);
     this.misfit = this.count * (logDeterminant(root) + logDeterminant(cholesky(scatter)));
   }
 

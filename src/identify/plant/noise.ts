@@ -15,79 +15,96 @@ import { autocovariances, estimateCovariances } from "./noise-program.js";
 const MOST_CORRELATED = 10;
 /** The chance that a model which is right is taken to need more. */
 export const SIGNIFICANCE = 1e-3;
-
 /** The log should be this many times as long as the predictor's slowest time constant. */
 const MEMORIES = 10;
 /** Variances of drift to try, as shares of the prediction errors'. */
 const DRIFTS = [1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2];
 
-/** Columns by which noise enters the state. */
-export interface NoisePaths {
-  /** The plant's own F, and a column for each of its states. */
-  stated: Matrix;
-  everywhere: Matrix;
-  /** Noise that is independent of all the rest. Its columns come last in F. */
-  apart: Matrix;
-}
-
-function singly(paths: Matrix): Matrix[] {
+/** The columns in groups that each get a full covariance. */
+function grouped(paths: Matrix): Matrix[] {
+  if (paths.columns > 0 && paths.columns <= MOST_CORRELATED) return [paths];
   return Array.from({ length: paths.columns }, (_, j) => paths.getColumnVector(j));
 }
 
-function grouped(paths: Matrix): Matrix[] {
-  return paths.columns > MOST_CORRELATED || paths.columns === 0 ? singly(paths) : [paths];
-}
-
-/** Noise for a first, quick predictor: every path moves the outputs about as much as they move from row to row. */
-export function withFirstNoise(plant: Plant, { everywhere, apart }: NoisePaths, moves: readonly number[]): Plant {
-  const F = sideBySide([everywhere, apart]);
-  const C = multiply(Matrix.diag(moves.map((move) => 1 / move)), plant.C);
+/** The variances at which each column of F moves the outputs by about their `sizes`. */
+function noiseOfSize({ A, C }: Plant, F: Matrix, sizes: readonly number[]): Matrix {
+  const scaled = multiply(Matrix.diag(sizes.map((size) => 1 / size)), C);
   const reach = new Array<number>(F.columns).fill(0);
-  for (let k = 0, X = F; k < plant.A.rows; k++, X = multiply(plant.A, X)) {
-    for (const [j, length] of columnLengths(multiply(C, X)).entries()) reach[j] = Math.max(reach[j], length);
+  for (let k = 0, X = F; k < A.rows; k++, X = multiply(A, X)) {
+    for (const [j, length] of columnLengths(multiply(scaled, X)).entries()) reach[j] = Math.max(reach[j], length);
   }
-  const Q = Matrix.diag(reach.map((length) => (length > 0 ? length ** -2 : 0)));
-  return { ...plant, F, Q, R: Matrix.diag(moves.map((move) => move ** 2)) };
+  return Matrix.diag(reach.map((length) => (length > 0 ? length ** -2 : 0)));
 }
 
-/** The plant with the log's Q and R. Noise enters by the stated paths, unless the log clearly shows it elsewhere. */
-export function withLoggedNoise(
-  innovations: Innovations,
-  { stated, everywhere, apart }: NoisePaths,
-  solver: Solver,
-): { plant: Plant; widened: boolean } {
-  const { plant } = innovations;
-  const [n, outputs] = [plant.A.rows, plant.C.rows];
-  const logged = autocovariances(innovations);
-  const fitted = (paths: Matrix): { plant: Plant; unexplained: number } => {
-    const process = [...grouped(paths), ...singly(apart)];
-    const sources = [
-      ...process.map((E) => ({ E, G: new Matrix(outputs, E.columns) })),
-      ...grouped(identity(outputs)).map((G) => ({ E: new Matrix(n, G.columns), G })),
-    ];
-    const { covariances, unexplained } = estimateCovariances(innovations, logged, sources, solver);
-    const [Q, R] = [covariances.slice(0, process.length), covariances.slice(process.length)].map(blockDiagonal);
-    return { plant: { ...plant, F: sideBySide([paths, apart]), Q, R }, unexplained };
-  };
-  const narrow = fitted(stated);
-  const own = everywhere.columns;
-  if (rangeBasis(unitColumns(stated), RANK_TOLERANCE).rows === own) return { ...narrow, widened: false };
-  const wide = fitted(own > MOST_CORRELATED ? sideBySide([stated, everywhere]) : everywhere);
-  // A predictor's gain has own × outputs entries, so other noise can explain no more degrees of freedom than that.
-  const widened = narrow.unexplained - wide.unexplained > chiSquareThreshold(SIGNIFICANCE, own * outputs);
-  return { plant: (widened ? wide : narrow).plant, widened };
+/** While a plant is fitted, its F has three blocks: the stated one, a column for each own state, and one for each added state. */
+export class NoisePaths {
+  private readonly stated: Matrix;
+  private readonly everywhere: Matrix;
+  private readonly apart: Matrix;
+
+  /** The first `own` states are not delays, and the last `added` stand for something else. */
+  constructor({ A, F }: Plant, own: number, added: number) {
+    this.stated = F;
+    this.everywhere = tabulate(A.rows, own, (i, j) => Number(i === j));
+    this.apart = tabulate(A.rows, added, (i, j) => Number(i === A.rows - added + j));
+  }
+
+  /** Noise for a first, quick predictor: every state moves the outputs about as much as they move from row to row. */
+  first(plant: Plant, moves: readonly number[]): Plant {
+    const { stated, everywhere, apart } = this;
+    const Q = noiseOfSize(plant, sideBySide([Matrix.mul(stated, 0), everywhere, apart]), moves);
+    return { ...plant, F: sideBySide([stated, everywhere, apart]), Q, R: Matrix.diag(moves.map((move) => move ** 2)) };
+  }
+
+  /** Whether noise enters where the stated F has none. */
+  isWidened({ Q }: Plant): boolean {
+    const { stated, everywhere } = this;
+    return Q.diag()
+      .slice(stated.columns, stated.columns + everywhere.columns)
+      .some(Boolean);
+  }
+
+  /** What that must gain in χ². It can change no more than the predictor's gain, which has own × outputs entries. */
+  priceOfWidening({ C }: Plant): number {
+    return chiSquareThreshold(SIGNIFICANCE, this.everywhere.columns * C.rows);
+  }
+
+  /** The log's Q and R. Noise enters by the stated paths, unless the log clearly shows it elsewhere. */
+  estimate(innovations: Innovations, solver: Solver): Pick<Plant, "Q" | "R"> {
+    const { stated, everywhere, apart } = this;
+    const { plant } = innovations;
+    const [n, own, outputs] = [plant.A.rows, everywhere.columns, plant.C.rows];
+    const logged = autocovariances(innovations);
+    const fitted = (...used: Matrix[]): Pick<Plant, "Q" | "R"> & { unexplained: number } => {
+      const groups = [stated, everywhere, apart].map((paths) => (used.includes(paths) ? grouped(paths) : []));
+      const sources = [
+        ...groups.flat().map((E) => ({ E, G: new Matrix(outputs, E.columns) })),
+        ...grouped(identity(outputs)).map((G) => ({ E: new Matrix(n, G.columns), G })),
+      ];
+      const { covariances, unexplained } = estimateCovariances(innovations, logged, sources, solver);
+      const blocks = [stated, everywhere, apart].flatMap(({ columns }, k) =>
+        groups[k].length > 0 ? covariances.splice(0, groups[k].length) : [new Matrix(columns, columns)],
+      );
+      return { Q: blockDiagonal(blocks), R: blockDiagonal(covariances), unexplained };
+    };
+    const narrow = fitted(stated, apart);
+    if (rangeBasis(unitColumns(stated), RANK_TOLERANCE).rows === own) return narrow;
+    const wide = own > MOST_CORRELATED ? fitted(stated, everywhere, apart) : fitted(everywhere, apart);
+    return narrow.unexplained - wide.unexplained > this.priceOfWidening(plant) ? wide : narrow;
+  }
 }
 
 /**
- * The plant with the least noise on every state that lets its predictor forget within a part of the log. A log cannot
- * show that slower drift is absent, nor calibrate a filter that has not settled. `errors` are those of the predictions.
+ * The plant with the least noise on its first `own` states that lets its predictor forget within a part of the log. A
+ * log cannot show that slower drift is absent, nor calibrate a filter that has not settled.
  */
-export function withShortMemory(plant: Plant, own: number, errors: readonly number[], rows: number): Plant {
+export function withShortMemory(plant: Plant, own: number, { covariance, count }: Innovations): Plant {
   const slowModes = (some: Plant): number =>
-    eigenvalues(kalmanPredictor(some).transition).filter(({ re, im }) => Math.hypot(re, im) > 1 - MEMORIES / rows)
+    eigenvalues(kalmanPredictor(some).transition).filter(({ re, im }) => Math.hypot(re, im) > 1 - MEMORIES / count)
       .length;
   if (slowModes(plant) === 0) return plant;
-  const { F, Q } = withFirstNoise(plant, noisePaths(plant, own, 0), errors);
+  const F = Matrix.eye(plant.A.rows, own);
+  const Q = noiseOfSize(plant, F, covariance.diag().map(Math.sqrt));
   const drifting = DRIFTS.map((drift) => ({
     ...plant,
     F: sideBySide([plant.F, F]),
@@ -97,13 +114,4 @@ export function withShortMemory(plant: Plant, own: number, errors: readonly numb
   // No noise hurries a mode that the outputs do not show.
   const counts = candidates.map(slowModes);
   return candidates[counts.indexOf(Math.min(...counts))];
-}
-
-/** The paths of a plant whose first `own` states are not delays, and whose last `apart` stand for something else. */
-export function noisePaths({ A, F }: Plant, own: number, apart: number): NoisePaths {
-  return {
-    stated: F,
-    everywhere: tabulate(A.rows, own, (i, j) => Number(i === j)),
-    apart: tabulate(A.rows, apart, (i, j) => Number(i === A.rows - apart + j)),
-  };
 }
