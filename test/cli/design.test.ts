@@ -75,7 +75,7 @@ test.each([
   [["--detector", "magic"], /"magic"/],
   [["--horizon", "100000"], /from 1 to 1000/],
   [["--rows", "1-9"], /too short/],
-  [["--model", referencePath("dc-motor.json")], /not both/],
+  [["--model", referencePath("dc-motor.json")], /--inputs names 2 channels, but the plant has 1/],
   [["--estimate", "y1", "--gamma-f2", "1e-9"], /\[0\.\d+, 1\)/],
 ])("design %j is refused with status 2, and writes nothing", async (flags, message) => {
   const file = scratch();

@@ -5,6 +5,7 @@ import { quadrupleTank } from "../../problems/plants/quadruple-tank.js";
 import { vtolFeedback, wanVtol } from "../../problems/plants/vtol.js";
 import { Matrix } from "../../src/linalg/matrix.js";
 import { Random } from "../../src/stats/random.js";
+import { rootMeanSquare } from "../../src/stats/summary.js";
 import { alarmRate } from "./plants.js";
 
 const rows = (text) => text.split(";").map((row) => row.trim().split(/ +/).map(Number));
@@ -122,4 +123,18 @@ export function promisesKept(monitor, rig, runs, lead = 300) {
     });
     return alarmRate(alarms);
   });
+}
+
+/** The RMS error, the RMS bar and the share of 95% bars that cover, when the first estimated fault takes these values. */
+export function tracked(monitor, rig, values, samples, seed = 3) {
+  const [fault] = monitor.toJSON().estimator.faults;
+  const record = driven(rig, samples, seed, { faults: [{ fault, values }] });
+  const { estimate, sd } = monitor.run(record).estimates[fault];
+  const rows = Array.from(estimate.keys()).filter((k) => !Number.isNaN(estimate[k]));
+  const errors = rows.map((k) => estimate[k] - record.faults[fault][k - monitor.delay]);
+  return {
+    error: rootMeanSquare(errors),
+    bar: rootMeanSquare(rows.map((k) => sd[k])),
+    coverage: rows.filter((k, i) => Math.abs(errors[i]) <= 1.96 * sd[k]).length / rows.length,
+  };
 }

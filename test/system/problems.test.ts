@@ -51,6 +51,14 @@ test("Törnqvist's curves: the alarm rates are those of theory", () => {
   for (const [i, rate] of figures(output, "sample 108").entries()) expect(Math.abs(rate - theory[i])).toBeLessThan(3);
 });
 
+test("the quadruple tank goes from its data sheet and a log to C", () => {
+  const output = outputOf("quadruple-tank");
+  expect(figures(output, "data sheet alone")[0]).toBeGreaterThan(90);
+  expect(figures(output, "data sheet and log")[0]).toBeLessThan(2);
+  expect(figures(output, "promised step found")[0]).toBeGreaterThanOrEqual(85);
+  expect(figures(output, "rows on which C differs")[0]).toBe(0);
+});
+
 test("Basseville's chain: forces raise few alarms, and damage is found and placed", () => {
   const output = outputOf("basseville-chain", "20");
   expect(figures(output, "forces tripled")[0]).toBeLessThanOrEqual(10);

@@ -35,7 +35,7 @@ describe("plantFrom", () => {
       R: motor.R[0][0],
       inputs: "voltage",
     };
-    expect(plantFrom({ ...loose, continuous: [[0]], K: [[1, 2]] })).toEqual(plantFrom(motor));
+    expect(plantFrom({ ...loose, continuous: [[0]] })).toEqual(plantFrom(motor));
   });
 
   test("leaves a plant as it is", () => {

@@ -33,10 +33,10 @@ export function addSimulateCommand(program: Command): void {
     .option("--seed <n>", "the same seed gives the same noise (default: 1)", number)
     .action(async (flags) => (await import("../actions/simulate.js")).simulateCommand(flags));
   addGroup(command, "Inputs, as one value for all or one each:", [
-    ["--input <levels>", "a constant input, or the reference under feedback (default: 0)", numbers],
+    ["--input <levels>", "a constant input, or the reference under feedback (default: the plant's u0, or 0)", numbers],
     ["--input-record <record>", "take it from a record that has the plant's inputs by name"],
     ["--excitation <sd>", "add white noise of this standard deviation to it", numbers],
-    ["--feedback <K>", 'close the loop with u = K·y + input; a row per input, as in "0,-1;2,0"', matrix],
+    ["--feedback <K>", 'close the loop with u = K·(y − y0) + input; a row per input, as in "0,-1;2,0"', matrix],
     ["--initial-state <values>", "one value per state (default: zeros)", numbers],
   ]);
   addGroup(command, "Noise and faults:", [

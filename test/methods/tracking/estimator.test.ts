@@ -11,6 +11,7 @@ import { mean, rootMeanSquare } from "../../../src/stats/summary.js";
 import { expectClose } from "../../support/close.js";
 import { referenceJson } from "../../support/data.js";
 import { flight } from "../../support/records.js";
+import { RIGS, tracked } from "../../support/rigs.js";
 
 test("the closed form is the optimum of the cone program", async () => {
   const [solver, random] = [await loadSolver(), new Random(4)];
@@ -44,7 +45,7 @@ test("far from the training range its error bars still cover, and a prior size b
   expect(withPrior.rmse).toBeLessThan(Math.min(2, free.rmse / 3));
 });
 
-test("from an exact plant it has no bias, and its error bar is its error", async () => {
+test("from an exact plant it has no bias, and its error bar is a few times its error", async () => {
   const monitor = await designMonitorFromPlant(wanVtol, { estimate: "u1,y2" });
   const faults = [
     { fault: "u1", size: 1.5 },
@@ -56,10 +57,33 @@ test("from an exact plant it has no bias, and its error bar is its error", async
     const errors = estimates[fault].estimate.slice(50).map((value) => value - size);
     const bar = rootMeanSquare(estimates[fault].sd.slice(50));
     expect(Math.abs(mean(errors))).toBeLessThan(0.15 * bar);
-    // The bar allows for a fault that moves, so on a constant one it is somewhat wide.
-    expect(rootMeanSquare(errors) / bar).toBeLessThan(1.05);
-    expect(rootMeanSquare(errors) / bar).toBeGreaterThan(0.5);
+    // The bar allows for a fault that moves, so on a constant one it is wide.
+    expect(rootMeanSquare(errors) / bar).toBeLessThan(0.5);
+    expect(rootMeanSquare(errors) / bar).toBeGreaterThan(0.2);
   }
+});
+
+test.each([
+  ["three tanks", "leak1,leak2,leak3", 1.2e-6],
+  ["two lags", "f1,f2", 0.02],
+])("on the %s its bars cover ramps and sines over two decades of speed", async (name, estimate, unit) => {
+  const monitor = await designMonitorFromPlant(RIGS[name].model, { detector: "none", estimate });
+  for (const speed of [0.02, 0.06, 0.2, 2]) {
+    for (const values of [(k) => speed * unit * k, (k) => 25 * unit * Math.sin((speed * k) / 25)]) {
+      expect(tracked(monitor, RIGS[name], values, 1200).coverage).toBeGreaterThan(0.9);
+    }
+  }
+});
+
+test("the horizon outlasts a slow zero, or the design says that it does not", async () => {
+  const [rig, options] = [RIGS["two lags"], { detector: "none", estimate: "f1,f2" }];
+  const monitor = await designMonitorFromPlant(rig.model, options);
+  // Sampled every 0.05 s, (s + 1)/(s + 2) has its zero halfway between its pole and 1.
+  const zero = (1 + Math.exp(-0.1)) / 2;
+  expect(monitor.summary).toMatchObject({ warnings: [], figures: { horizon: Math.ceil(Math.log(0.01) / Math.log(zero)) } });
+  expect(tracked(monitor, rig, (k) => 0.5 * Math.sin((2 * Math.PI * k) / 60), 1200).error).toBeLessThan(0.03);
+  const short = await designMonitorFromPlant(rig.model, { ...options, horizon: 40 });
+  expect(short.summary.warnings).toEqual([expect.stringMatching(/too narrow.*--horizon towards 95/)]);
 });
 
 test("a level that leaves no trace is refused, unless it has a prior size", async () => {

@@ -17,7 +17,11 @@ function posterior(y, bank) {
     const [precision, match] = [form(ones, ones), form(ones, column)];
     const likelihood =
       Math.exp((match ** 2 / precision - form(column, column)) / 2) / Math.sqrt(determinant(C) * precision);
-    return { weight: prior * likelihood, mean: match / precision, variance: 1 / precision };
+    // The bar takes the worse of this rate and the slope that is two standard errors of a straight line's.
+    const gain = inverse(C).mmul(ones).div(precision).to1DArray();
+    const speed = Math.max(rate, 2 * Math.sqrt(12 / (n ** 3 - n)));
+    const lag = speed * gain.reduce((sum, weight, i) => sum + weight * (n - 1 - i), 0);
+    return { weight: prior * likelihood, mean: match / precision, variance: Math.hypot(...gain, lag) ** 2 };
   });
   const total = fits.reduce((sum, { weight }) => sum + weight, 0);
   const expected = (value) => fits.reduce((sum, fit) => sum + (fit.weight * value(fit)) / total, 0);
@@ -25,7 +29,7 @@ function posterior(y, bank) {
   return [mean, Math.sqrt(expected((fit) => fit.variance + fit.mean ** 2) - mean ** 2)];
 }
 
-test("the estimate and its bar are the posterior's mean and standard deviation, through a jump", async () => {
+test("the estimate is the posterior's mean, and its bar adds each gain's lag on a ramp, through a jump", async () => {
   const monitor = await designMonitorFromPlant(direct, { detector: "none", estimate: "f1", horizon: 8 });
   const random = new Random(3);
   const y = Array.from({ length: 24 }, (_, k) => random.normal() + (k < 14 ? 0 : 4));
