@@ -94,7 +94,7 @@ export function fitSummary(stated: Plant, fit: PlantFit, alone: FittedModel, use
   const unchecked =
     `${listed(still)} did not move in the log, so the model's response is unchecked there. After a move, ` +
     "rows are marked out_of_range and an error in B looks like a fault. Log the plant while its inputs move.";
-  const matrices = Object.fromEntries([..."ABCDFQR"].map((key) => [key, plant[key as "A"].to2DArray()]));
+  const fittedPlant = JSON.parse(JSON.stringify({ ...plant, origin: undefined }));
   return joinSummaries(
     {
       facts: [
@@ -107,7 +107,7 @@ export function fitSummary(stated: Plant, fit: PlantFit, alone: FittedModel, use
         { label: "Noise", text: noiseFact(stated, fit) },
       ],
       warnings: [...plantWarnings(stated), ...alone.dataWarnings, ...(still.length > 0 ? [unchecked] : [])],
-      figures: { samples: used, fittedPlant: { ...matrices, u0: plant.u0 ?? [], y0: plant.y0 ?? [] } },
+      figures: { samples: used, fittedPlant },
     },
     correctionSummary(fit),
     outputSummary(fit, alone),

@@ -32,11 +32,12 @@ function optionsRead({ source, fitted, detector, estimator }: Methods): Option[]
 }
 
 /** Ends the sentence "--flag has no effect …". */
-function whyIdle(option: Option, { source, detector, estimator }: Methods): string {
+function whyIdle(option: Option, { source, fitted, detector, estimator }: Methods): string {
   const readers = (rows: readonly { name: string; options: readonly Option[] }[]): string =>
     rows.flatMap(({ name, options }) => (options.includes(option) ? [name] : [])).join(", ");
   const [inDetectors, inEstimators] = [readers(detectors), readers(estimators)];
   if (option === "model") return "here: the plant is the first argument, and there are no records to fit it to";
+  if (option === "solver" && fitted) return "here: the only program is the noise's, and SCS has no semidefinite cone";
   if (option === "solver") return "here: this design has no cone program";
   if (inDetectors || ALARMS.includes(option)) {
     return detector ? `on the ${detector.name} detector. It is for ${inDetectors}` : "without a detector";

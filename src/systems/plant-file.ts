@@ -70,7 +70,7 @@ const MEANINGS: Record<string, string> = {
   R: "the covariance of the measurement noise",
 };
 
-const originSchema = z.object({
+const originSchema = z.strictObject({
   source: z.string().optional(),
   delays: z.array(z.number().min(0)).default([]),
   missing: z.array(z.enum(["Q", "R"])).default([]),

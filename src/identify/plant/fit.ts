@@ -19,6 +19,8 @@ const MOST_ROUNDS = 20;
 const SETTLED = 1;
 /** A first step that gains less than this share of what the test needs is not followed up. */
 const PROMISING = 0.5;
+/** Just inside the unit circle, so that a walk which looks like one of the plant's own modes still has a filter. */
+const WALK_POLE = 0.999;
 /** A plant with more entries than this keeps them: each costs a pass over the log in every round. */
 export const MOST_ENTRIES = 400;
 
@@ -40,7 +42,7 @@ export interface PlantFit {
 /** While it is fitted, each unknown signal is two more states: white noise, and a random walk. */
 function withSignalStates(plant: Plant, { E, G }: Entry): Plant {
   const added = 2 * E.columns;
-  const walks = tabulate(added, added, (i, j) => Number(i === j && i >= E.columns));
+  const walks = tabulate(added, added, (i, j) => (i === j && i >= E.columns ? WALK_POLE : 0));
   const taller = (M: Matrix): Matrix => stacked([M, new Matrix(added, M.columns)]);
   const A = stacked([sideBySide([plant.A, E, E]), sideBySide([new Matrix(added, E.rows), walks])]);
   return { ...plant, A, B: taller(plant.B), C: sideBySide([plant.C, G, G]), F: taller(plant.F) };

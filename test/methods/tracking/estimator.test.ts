@@ -80,7 +80,10 @@ test("the horizon outlasts a slow zero, or the design says that it does not", as
   const monitor = await designMonitorFromPlant(rig.model, options);
   // Sampled every 0.05 s, (s + 1)/(s + 2) has its zero halfway between its pole and 1.
   const zero = (1 + Math.exp(-0.1)) / 2;
-  expect(monitor.summary).toMatchObject({ warnings: [], figures: { horizon: Math.ceil(Math.log(0.01) / Math.log(zero)) } });
+  expect(monitor.summary).toMatchObject({
+    warnings: [],
+    figures: { horizon: Math.ceil(Math.log(0.01) / Math.log(zero)) },
+  });
   expect(tracked(monitor, rig, (k) => 0.5 * Math.sin((2 * Math.PI * k) / 60), 1200).error).toBeLessThan(0.03);
   const short = await designMonitorFromPlant(rig.model, { ...options, horizon: 40 });
   expect(short.summary.warnings).toEqual([expect.stringMatching(/too narrow.*--horizon towards 95/)]);
