@@ -21,7 +21,7 @@ export function delaysInSamples(delays: readonly number[], period: number | unde
 
 /**
  * The plant with each input's past values as further states, latest first. With a delay of d + φ samples, u[k − d]
- * acts for the last 1 − φ of a sample and u[k − d − 1] for the rest (Åström and Wittenmark, 1997, §2.3).
+ * acts for the last 1 − φ of a sample and u[k − d − 1] for the rest.
  * `heldFor(share)` is the B of an input that acts for only that last share of a sample.
  */
 export function withDelays(

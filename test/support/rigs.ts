@@ -15,7 +15,7 @@ const noisyInputs = (model) => ({ continuous: true, F: model.B, ...model });
 export const RIGS = {
   // Johansson (2000).
   "quadruple tank": { model: noisyInputs({ ...quadrupleTank, Q: 1e-3, R: 1e-4 }) },
-  // The DTS200 laboratory rig, linearised.
+  // In SI units, so that inputs and noises are tiny.
   "three tanks": {
     step: 1e-5,
     model: noisyInputs({
@@ -29,7 +29,7 @@ export const RIGS = {
       R: 1e-6,
     }),
   },
-  // Varga (2017), example 5.11.
+  // The numbers of Varga's example 5.11.
   "two lags": {
     model: noisyInputs({
       A: rows("-2 0; 0 -3"),
@@ -44,7 +44,7 @@ export const RIGS = {
       R: 1e-4,
     }),
   },
-  // Varga (2017), example 5.10.
+  // The numbers of Varga's example 5.10.
   triplex: {
     model: noisyInputs({
       A: rows("-1 0.5; 0 -2"),

@@ -24,7 +24,7 @@ const FOLDS = 4;
 /** The factor by which a log of some thousand rows may misjudge R against Q. */
 const NOISE_DOUBT = 1.5;
 /** Held-out rows that need more than this many times the fitted variances are not like the rest of the log. */
-const FAR_FROM_THEORY = 3;
+const FAR_FROM_THEORY = 2;
 
 /** A plant that has not seen the rows of `runs` from `from` on. The earlier ones let its filter settle. */
 export interface PlantTrial {

@@ -1,6 +1,6 @@
 /**
- * The operating point and the entries of A, B, C and D from a log, by the prediction-error method (Ljung, 1999, ch. 7
- * and 10): Gauss–Newton steps on ‖e‖² + Σ ((value − stated) / doubt)², where e are the whitened errors.
+ * The operating point and the entries of A, B, C and D from a log, by the prediction-error method:
+ * Gauss–Newton steps on ‖e‖² + Σ ((value − stated) / doubt)², where e are the whitened errors.
  */
 import { solvePositive } from "../../linalg/cholesky.js";
 import { identity, Matrix, tabulate } from "../../linalg/matrix.js";
