@@ -2,6 +2,7 @@
 import { loadSolver } from "../convex/index.js";
 import { InputError } from "../core/errors.js";
 import { healthyRange } from "../identify/channel-statistics.js";
+import { rowsIn } from "../identify/excerpt.js";
 import type { Range } from "../identify/healthy-range.js";
 import type { Run } from "../identify/moments.js";
 import { fitPlant } from "../identify/plant/fit.js";
@@ -23,8 +24,8 @@ import { borneOut } from "./calibrate/promises.js";
 import type { Methods } from "./choose-methods.js";
 import { fitSummary } from "./describe-fit.js";
 import { type FittedModel, fitModel } from "./fit-model.js";
-import { scalingOf } from "./from-plant.js";
-import { matchLog, rowsIn, usableRuns } from "./plant-log.js";
+import { plantScaling } from "./from-plant.js";
+import { matchLog, usableRuns } from "./plant-log.js";
 import type { Settings } from "./settings.js";
 
 type Healthy = RecordLike | readonly RecordLike[];
@@ -92,7 +93,7 @@ export async function designFromPlantAndLog(
 ): Promise<Design & { reading?: StoredReading }> {
   const { plant, trials, runs, ...found } = await loggedPlant(healthy, settings);
   const { inputs, outputs, sampleTime } = plant;
-  const design: Design = { ...found, inputs, outputs, sampleTime, scaling: scalingOf(plant) };
+  const design: Design = { ...found, inputs, outputs, sampleTime, scaling: plantScaling(plant) };
   const designer = methods.detector?.fromPlant;
   if (designer) {
     const windowed = withWindow(plant, settings);

@@ -7,7 +7,7 @@ import type { Methods } from "./choose-methods.js";
 import type { Settings } from "./settings.js";
 
 /** A plant's gains act on deviations from its operating point, in the user's units. */
-export function scalingOf(plant: Plant): Scaling {
+export function plantScaling(plant: Plant): Scaling {
   const offset = operatingPoint(plant);
   return { offset, scale: offset.map(() => 1) };
 }
@@ -21,7 +21,7 @@ export async function designFromPlant(plant: Plant, methods: Methods, settings: 
     inputs,
     outputs,
     sampleTime,
-    scaling: operatingPoint(plant).some(Boolean) ? scalingOf(plant) : undefined,
+    scaling: operatingPoint(plant).some(Boolean) ? plantScaling(plant) : undefined,
     summary: { facts: plantFacts(plant), warnings: plantWarnings(plant), figures: {} },
     detector,
     estimator: estimator && { ...estimator, faults },

@@ -1,6 +1,7 @@
 /** Finds a plant's channels in its healthy log, and the rows to fit it to. */
 import { InputError } from "../core/errors.js";
 import { brief, counted, listed } from "../core/text.js";
+import { excerpt, rowsIn } from "../identify/excerpt.js";
 import type { Run } from "../identify/moments.js";
 import { commonSampleTime, type HealthyData, RATE_TOLERANCE, recordsFrom } from "../methods/channels.js";
 import type { RecordLike } from "../records/arrays.js";
@@ -83,20 +84,6 @@ export function matchLog(
   };
 }
 
-export function rowsIn(runs: readonly Run[]): number {
-  return runs.reduce((sum, run) => sum + run[0].length, 0);
-}
-
-/** The rows from `from` and before `to`, counted through all the runs. */
-export function rowsBetween(runs: readonly Run[], from: number, to: number): Run[] {
-  let first = 0;
-  return runs.flatMap((run) => {
-    const part = run.map((column) => column.subarray(Math.max(0, from - first), Math.max(0, to - first)));
-    first += run[0].length;
-    return part[0].length > 0 ? [part] : [];
-  });
-}
-
 export function longEnough(runs: readonly Run[], { A }: Plant): Run[] {
   return runs.filter((run) => run[0].length >= A.rows + SHORTEST_RUN);
 }
@@ -117,7 +104,7 @@ export function usableRuns(runs: readonly Run[], plant: Plant, source: string): 
   const starts = Array.from({ length: STRETCHES }, (_, k) => Math.floor((k * rows) / STRETCHES));
   const ends = starts.map((start, k) => Math.min(start + length, starts[k + 1] ?? rows));
   return longEnough(
-    starts.flatMap((start, k) => rowsBetween(long, start, ends[k])),
+    starts.flatMap((start, k) => excerpt(long, start, ends[k] - start)),
     plant,
   );
 }

@@ -1,10 +1,10 @@
 /** From a record to its modes: the choice of decimation and lags, and the passes over the data. */
 import { InputError } from "../core/errors.js";
 import { type Control, checkpoint } from "../core/progress.js";
+import { rowsIn } from "../identify/excerpt.js";
 import type { Run, Scaling } from "../identify/moments.js";
 import { CovarianceStream, type Covariances, withLags } from "./covariance-stream.js";
 import { type Conditioning, Decimator, PASSBAND, warmUp } from "./decimator.js";
-import { rowsIn } from "./excerpt.js";
 import { type Pole, rescaled } from "./mode.js";
 import { type Selection, type SelectionRules, selectModes } from "./select-modes.js";
 import { averageSpectrum, peaksOf, type Spectrum } from "./spectrum.js";

@@ -1,7 +1,7 @@
+import { rowsIn } from "../identify/excerpt.js";
 import type { Run, Scaling } from "../identify/moments.js";
 import { fourierTransform } from "../linalg/fourier.js";
 import { mean, median } from "../stats/summary.js";
-import { rowsIn } from "./excerpt.js";
 
 /** The power spectral density of the scaled channels, averaged over them. Bin k is at k/length cycles per sample. */
 export interface Spectrum {

@@ -1,9 +1,9 @@
 /** Temperature moves a structure's modes, and a long record then shows each as a smear, or as several. */
 import type { Control } from "../core/progress.js";
+import { excerpt, rowsIn, scatteredPlaces } from "../identify/excerpt.js";
 import type { Run } from "../identify/moments.js";
 import { mean, median, quantile } from "../stats/summary.js";
 import { BlockModes } from "./block-modes.js";
-import { excerpt, rowsIn, scatteredPlaces } from "./excerpt.js";
 import {
   covariancesOf,
   type FoundModes,

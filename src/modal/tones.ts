@@ -1,7 +1,8 @@
 /** Tells a machine's tone from a mode by its envelope, since a tone whose speed jitters looks damped. */
+
+import { rowsIn } from "../identify/excerpt.js";
 import type { Run } from "../identify/moments.js";
 import { mean } from "../stats/summary.js";
-import { rowsIn } from "./excerpt.js";
 import type { Pole } from "./mode.js";
 
 /** The shortest window, in periods. Each is twice the one before: short ones follow jitter, long ones shed noise. */

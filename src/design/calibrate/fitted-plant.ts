@@ -1,6 +1,7 @@
 /** The detector and the estimator of a plant that was fitted to a log, calibrated on rows that it was not fitted to. */
 import { checkpoint } from "../../core/progress.js";
 import { brief, counted, percent } from "../../core/text.js";
+import { excerpt, rowsIn } from "../../identify/excerpt.js";
 import type { Run, Scaling } from "../../identify/moments.js";
 import type { PlantFit } from "../../identify/plant/fit.js";
 import { Matrix } from "../../linalg/matrix.js";
@@ -12,8 +13,8 @@ import { createDetector, type DetectorGains, type EstimatorGains } from "../../m
 import { type DesignSummary, joinSummaries } from "../../methods/summary.js";
 import type { Plant } from "../../systems/plant.js";
 import type { NamedEstimator } from "../assemble.js";
-import { scalingOf } from "../from-plant.js";
-import { longEnough, rowsBetween, rowsIn } from "../plant-log.js";
+import { plantScaling } from "../from-plant.js";
+import { longEnough } from "../plant-log.js";
 import type { Settings } from "../settings.js";
 import { calibratedBars, type Errors, errorsOn } from "./error-bars.js";
 import { replay } from "./held-out.js";
@@ -38,8 +39,8 @@ export function plantTrials(fit: PlantFit, runs: Run[], validation?: Run[]): Pla
   const rows = rowsIn(runs);
   return Array.from({ length: FOLDS }, (_, k) => {
     const [from, to] = [k, k + 1].map((edge) => Math.round((edge * rows) / FOLDS));
-    const others = longEnough([...rowsBetween(runs, 0, from), ...rowsBetween(runs, to, rows)], fit.plant);
-    return { plant: fit.refit(others), runs: rowsBetween(runs, 0, to), from };
+    const others = longEnough([...excerpt(runs, 0, from), ...excerpt(runs, to, rows - to)], fit.plant);
+    return { plant: fit.refit(others), runs: excerpt(runs, 0, to), from };
   });
 }
 
@@ -62,7 +63,7 @@ async function heldOutRatios(
   part: DesignedDetector<DetectorGains>,
 ): Promise<number[]> {
   const detector = await createDetector(part.gains, stageShape(plant));
-  const scaling: Scaling = scalingOf(plant);
+  const scaling: Scaling = plantScaling(plant);
   const ratios: number[] = [];
   let row = 0;
   for (const run of runs) {
@@ -127,8 +128,8 @@ export async function calibratedPlantEstimator(
   for (const trial of trials) {
     await checkpoint(settings, "Calibrating the error bars", blocks.length / trials.length);
     const { gains } = trial.plant === plant ? part : await method.fromPlant(trial.plant, faults, alike);
-    const runs = rowsBetween(trial.runs, trial.from, Infinity);
-    blocks.push(await errorsOn(runs, gains, stageShape(plant, faults.length), scalingOf(trial.plant)));
+    const runs = excerpt(trial.runs, trial.from, Infinity);
+    blocks.push(await errorsOn(runs, gains, stageShape(plant, faults.length), plantScaling(trial.plant)));
   }
   const { calibration, summary } = calibratedBars(blocks, faults);
   return { ...part, faults, calibration, summary: joinSummaries(part.summary, summary) };

@@ -3,6 +3,7 @@
  * explain is often neither, and may lie along a fault's own trace, where it hides that fault half the time.
  */
 import type { Detector } from "../../core/stage.js";
+import { rowsIn } from "../../identify/excerpt.js";
 import type { Run } from "../../identify/moments.js";
 import { identity, Matrix, sideBySide } from "../../linalg/matrix.js";
 import { multiply } from "../../linalg/products.js";
@@ -14,7 +15,6 @@ import { createDetector, type DetectorGains } from "../../methods/registry.js";
 import type { DesignSummary } from "../../methods/summary.js";
 import { operatingPoint, type Plant, withFaults } from "../../systems/plant.js";
 import { simulate } from "../../systems/simulate.js";
-import { rowsIn } from "../plant-log.js";
 
 /** The most places in the log at which a step is tried, and the most within one window, where they are much alike. */
 const ONSETS = 400;

@@ -1,9 +1,9 @@
 import { InputError } from "../../core/errors.js";
 import { brief, listed } from "../../core/text.js";
+import { rowsIn } from "../../identify/excerpt.js";
 import type { Run } from "../../identify/moments.js";
 import type { AllModes } from "../../modal/all-modes.js";
 import { PASSBAND } from "../../modal/decimator.js";
-import { rowsIn } from "../../modal/excerpt.js";
 import { type FoundModes, isWithin, type ModeSearchOptions, type Recording } from "../../modal/find-modes.js";
 import type { Pole } from "../../modal/mode.js";
 import { unexplainedPeaks } from "../../modal/spectrum.js";

@@ -1,4 +1,4 @@
-import type { Run } from "../identify/moments.js";
+import type { Run } from "./moments.js";
 
 export function rowsIn(runs: readonly Run[]): number {
   return runs.reduce((sum, run) => sum + run[0].length, 0);
