@@ -100,7 +100,7 @@ const findsFailures = ({ sensors, detector }: CUnit): boolean => sensors !== und
 const printingCode = ({ name, NAME, ...unit }: CUnit): string => c`
 static void print_number(bool known, double value)
 {
-    if (known) printf(",%.15g", value);
+    if (known) printf(",%.${unit.float ? 7 : 15}g", value);
     else putchar(',');
 }
 
@@ -126,14 +126,17 @@ static void print_row(unsigned long long row, const ${name}_result *result)
     print_number(result->range_checked, result->out_of_range);
     printf(",%d", result->bad_data);
     ${when(unit.sensors && unit.detector, "print_failed(result);")}
+    ${when(unit.float, 'printf(",%d", result->imprecise);')}
     putchar('\n');
 }`;
 
 export function exampleText(unit: CUnit): string {
   const { name, NAME, faults, suspects } = unit;
+  const reading = unit.float && !unit.float.doubleReadings ? "float" : "double";
   const estimates = faults.flatMap((fault) => [`${fault}_estimate`, `${fault}_sd`]);
   const headings = ["statistic", "threshold", "alarm", "suspect", ...estimates, "out_of_range", "bad_data"];
   if (findsFailures(unit)) headings.push("failed_sensors");
+  if (unit.float) headings.push("imprecise");
   return c`
 ${banner(unit, "An example: it reads CSV on stdin and writes the columns of 'faultcone run'. Start at main, below.")}
  *
@@ -165,7 +168,7 @@ int main(void)
 {
     static ${name}_state state;
     ${name}_result result;
-    double sample[${NAME}_CHANNELS];
+    ${reading} sample[${NAME}_CHANNELS];
 
     bool more = read_layout();
     printf(time_column < 0 ? "sample" : "sample,time");
@@ -177,7 +180,7 @@ int main(void)
         /* In a row with too many cells or too few, there is no telling which is which. */
         bool fits = !*cell_at(column_count);
         for (int i = 0; i < ${NAME}_CHANNELS; i++) fits = fits && columns[i] < cell_count;
-        for (int i = 0; i < ${NAME}_CHANNELS; i++) sample[i] = fits ? number_in(cell_at(columns[i])) : NAN;
+        for (int i = 0; i < ${NAME}_CHANNELS; i++) sample[i] = fits ? (${reading})number_in(cell_at(columns[i])) : NAN;
         if (time_jumps(cell_at(time_column))) ${name}_mark_gap(&state);
         ${name}_step(&state, sample, &result);
         print_row(row, &result);

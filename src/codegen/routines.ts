@@ -10,6 +10,11 @@ static double dot(int n, const double *x, const double *y)
     for (int i = 0; i < n; i++) sum += x[i] * y[i];
     return sum;
 }`,
+  add_scaled: c`
+static void add_scaled(int n, double factor, const double *x, double *y)
+{
+    for (int i = 0; i < n; i++) y[i] += factor * x[i];
+}`,
   multiply: c`
 /* y = A x, with A stored row by row. */
 static void multiply(int rows, int columns, const double *A, const double *x, double *y)

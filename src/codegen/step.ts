@@ -4,30 +4,47 @@ import { LARGEST_SAMPLE } from "../monitor/sensors.js";
 
 import type { Range } from "../identify/healthy-range.js";
 import { type CFragment, joinFragments, lowerTriangle } from "../methods/c/fragment.js";
+import { inDouble } from "../methods/c/precision.js";
 import { c, cNumber, when } from "../methods/c/syntax.js";
-import type { CUnit } from "./unit.js";
+import type { FloatLimits } from "./float-check.js";
+import { type CUnit, forReadings } from "./unit.js";
 
-function scalingPart({ name, file: { scaling } }: CUnit): Partial<CFragment> {
+/** In single precision, the square of a scaled sample times a gain must not overflow. */
+const LARGEST_FLOAT_SAMPLE = 1e12;
+
+function scalingPart(unit: CUnit): Partial<CFragment> {
+  const { name, file, float } = unit;
+  const largest = float ? LARGEST_FLOAT_SAMPLE : LARGEST_SAMPLE;
+  const reading = file.scaling ? "(sample[i] - offsets[i]) / scales[i]" : "sample[i]";
   return {
-    constants: [
-      ["LARGEST_SAMPLE", cNumber(LARGEST_SAMPLE), "Beyond this, as with NAN, a value means that there is no reading"],
-    ],
-    tables: scaling && [
-      ["offsets", [scaling.offset], "The gains act on (sample - offset) / scale."],
-      ["scales", [scaling.scale], "Each channel's scale."],
-    ],
+    constants: [["LARGEST_SAMPLE", cNumber(largest), "Beyond this, as with NAN, a scaled value is no reading"]],
+    tables: file.scaling && [["scales", [file.scaling.scale], "Each channel's scale."]],
     code: c`
-/* Scales the state's copy of a sample, with NAN for what is not a reading, and counts those. */
-static int scale_sample(${name}_state *state)
+/* Fills the state's scaled copy of a sample, with NAN for what is not a reading, and counts those. */
+static int scale_sample(${name}_state *state, ${forReadings(unit, "const double *sample")})
 {
     int missing = 0;
     for (int i = 0; i < CHANNELS; i++) {
-        ${when(scaling, "state->scaled[i] = (state->scaled[i] - offsets[i]) / scales[i];")}
-        if (fabs(state->scaled[i]) < LARGEST_SAMPLE) continue;
-        state->scaled[i] = NAN;
-        missing++;
+        ${forReadings(unit, `const double scaled = ${reading};\n        const bool is_reading = fabs(scaled) < LARGEST_SAMPLE;`)}
+        state->scaled[i] = is_reading ? (double)scaled : NAN;
+        missing += !is_reading;
     }
     return missing;
+}`,
+  };
+}
+
+function precisionPart({ limits }: FloatLimits): Partial<CFragment> {
+  const finite = limits.map((limit) => Math.min(limit, LARGEST_FLOAT_SAMPLE));
+  return {
+    tables: [["float_limits", [finite], "The largest scaled values at which single precision was found to hold."]],
+    code: c`
+static bool is_imprecise(const double *scaled)
+{
+    for (int i = 0; i < CHANNELS; i++) {
+        if (fabs(scaled[i]) > float_limits[i]) return true;
+    }
+    return false;
 }`,
   };
 }
@@ -58,7 +75,7 @@ static bool is_out_of_range(const double *scaled)
 }
 
 function decisionPart(
-  { name, NAME, sensors, shape, suspects }: CUnit,
+  { name, NAME, sensors, shape, suspects, namesSuspect }: CUnit,
   delays: { onDelay: number; offDelay: number },
 ): Partial<CFragment> {
   return {
@@ -66,13 +83,16 @@ function decisionPart(
       ["ON_DELAY", delays.onDelay, "Decisions in a row above the threshold that raise the alarm"],
       ["OFF_DELAY", delays.offDelay, "and below it that clear it"],
     ],
-    tables: sensors && [
-      [
-        "sensor_suspects",
-        [shape.channels.map((channel) => suspects.indexOf(channel))],
-        "Each channel's place among the suspects.",
-      ],
-    ],
+    tables:
+      sensors && namesSuspect
+        ? [
+            [
+              "sensor_suspects",
+              [shape.channels.map((channel) => suspects.indexOf(channel))],
+              "Each channel's place among the suspects.",
+            ],
+          ]
+        : [],
     code: c`
 static void decide(${name}_state *state, bool possible, ${name}_result *result)
 {
@@ -89,7 +109,7 @@ static void decide(${name}_state *state, bool possible, ${name}_result *result)
     }
     result->decided = true;
     result->alarm = state->latched;
-    if (result->alarm) result->suspect = failed >= 0 && !exceeds ? ${sensors ? "(int)sensor_suspects[failed]" : "failed"} : detector_suspect(&state->detector);
+    ${when(namesSuspect, `if (result->alarm) result->suspect = failed >= 0 && !exceeds ? ${sensors ? "(int)sensor_suspects[failed]" : "failed"} : detector_suspect(&state->detector);`)}
 }`,
   };
 }
@@ -97,7 +117,7 @@ static void decide(${name}_state *state, bool possible, ${name}_result *result)
 /** What the other channels imply, in the user's units. */
 function expectedPart({ name, file: { sensors } }: CUnit): Partial<CFragment> {
   return {
-    code: c`
+    code: inDouble(c`
 static void read_expected(const ${name}_state *state, ${name}_result *result)
 {
     for (int i = CHANNELS - OUTPUTS; i < CHANNELS; i++) {
@@ -111,7 +131,7 @@ static void read_expected(const ${name}_state *state, ${name}_result *result)
         result->expected[j] = middle + wrapped(result->expected[j] + state->sensors.origins[i] - middle);
     }`,
     )}
-}`,
+}`),
   };
 }
 
@@ -138,15 +158,15 @@ static void read_estimates(${name}_state *state, ${name}_result *result)
 
 /** Lines that leave the sample in `scaled`, and say what is `missing`, `ignored` and `lacking`. */
 function readingCode({ sensors, detector }: CUnit): string {
-  if (!sensors)
-    return "copy(CHANNELS, sample, state->scaled);\n    const int missing = scale_sample(state), ignored = 0;";
+  if (!sensors) return "const int missing = scale_sample(state, sample), ignored = 0;";
   return c`int ignored = 0;
-    for (int i = 0; i < CHANNELS; i++) {
+    ${inDouble(`for (int i = 0; i < CHANNELS; i++) {
         ignored += state->sensors.ignored[i] != 0.0;
-        state->scaled[i] = state->sensors.ignored[i] == 0.0 && fabs(sample[i]) < LARGEST_SAMPLE ? sample[i] : NAN;
-    }
-    ${detector?.bridgesGaps ? "const bool lacking = " : ""}read_sensors(&state->sensors, state->scaled, result->failed);
-    const int missing = scale_sample(state);`;
+        state->readings[i] = state->sensors.ignored[i] == 0.0 && fabs(sample[i]) < ${cNumber(LARGEST_SAMPLE)} ? sample[i] : NAN;
+    }`)}
+    ${detector?.bridgesGaps ? "const bool lacking = " : ""}read_sensors(&state->sensors, state->readings, result->failed);
+    for (int i = 0; i < CHANNELS; i++) state->rounding[i] = (double)state->sensors.rounding[i];
+    const int missing = scale_sample(state, state->readings);`;
 }
 
 /** Lines that say whether the sample was `taken`, and whether it is `whole` enough for an estimate. */
@@ -157,7 +177,7 @@ function takingCode({ detector, estimator }: CUnit): string {
     if (!taken) restart(state);`;
   }
   return c`const bool taken = missing < CHANNELS || state->sensors.blanks[0] <= BRIDGED_BLANKS;
-    const bool joins = taken && detector_push(&state->detector, state->scaled, state->sensors.rounding);
+    const bool joins = taken && detector_push(&state->detector, state->scaled, state->rounding);
     const bool whole = taken && !lacking && ignored == 0;
     if (!taken) restart(state);
     ${estimator ? "if (!whole || !joins) estimator_interrupt(&state->estimator);" : "(void)joins, (void)whole;"}`;
@@ -185,7 +205,7 @@ void ${name}_reset(${name}_state *state)
 
 void ${name}_mark_gap(${name}_state *state)
 {
-    ${when(file.sensors?.angles.length, "clear(ANGLES, state->sensors.references);\n    clear(ANGLES, state->sensors.referred);")}
+    ${when(file.sensors?.angles.length, "for (int i = 0; i < ANGLES; i++) state->sensors.references[i] = state->sensors.referred[i] = 0;")}
     restart(state);
 }
 
@@ -197,7 +217,7 @@ ${when(
 }`,
 )}
 
-void ${name}_step(${name}_state *state, const double sample[${NAME}_CHANNELS], ${name}_result *result)
+void ${name}_step(${name}_state *state, ${forReadings(unit, "const double")} sample[${NAME}_CHANNELS], ${name}_result *result)
 {
     *result = (${name}_result){.suspect = -1, .statistic = NAN};
     ${
@@ -207,6 +227,7 @@ void ${name}_step(${name}_state *state, const double sample[${NAME}_CHANNELS], $
     }
     ${when(detector?.expects, "for (int i = 0; i < CHANNELS; i++) result->expected[i] = NAN;")}
     ${readingCode(unit)}
+    ${when(unit.float, "result->imprecise = is_imprecise(state->scaled);")}
     ${takingCode(unit)}
 
     ${when(detector, "decide(state, taken && missing < CHANNELS, result);")}
@@ -223,6 +244,7 @@ export function stepPart(unit: CUnit): CFragment {
   const { file } = unit;
   return joinFragments(
     scalingPart(unit),
+    unit.float && precisionPart(unit.float),
     file.range && rangePart(file.range),
     file.detector && decisionPart(unit, file.detector),
     unit.detector?.expects && expectedPart(unit),

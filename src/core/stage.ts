@@ -31,10 +31,34 @@ export interface Suspect {
   alike: string[];
 }
 
-/** residual ≈ Σ size·signature + white noise of unit variance. One fault may have several signatures. */
-export interface FaultRegression {
-  residual: ArrayLike<number>;
-  candidates: { name: string; signature: ArrayLike<number> }[];
+/** A residual as r ≈ Σ sizeᵢ·sᵢ + white noise, where each sᵢ is a unit step of one fault from one onset. */
+export interface StepFit {
+  /** Per step: its fault's place in the isolator's names, sᵀs and sᵀr. */
+  owners: ArrayLike<number>;
+  energies: ArrayLike<number>;
+  matches: ArrayLike<number>;
+  /** The products of one step with every step. */
+  products(step: number): ArrayLike<number>;
+  /** rᵀr, and its degrees of freedom. */
+  energy: number;
+  freedom: number;
+  /** That of the noise. */
+  variance: number;
+  /** Whether a step began before the window. A fault's last such step stands for one that has settled. */
+  hasLasted(step: number): boolean;
+  /** The share of a step's energy that may show elsewhere, because the step is not exact. */
+  tolerance(step: number): number;
+}
+
+/** After `statistic`: what a detector shows of each fault, for telling them apart and for naming several at once. */
+export interface Isolator {
+  readonly names: readonly string[];
+  /** Samples for which an onset stays in view. */
+  readonly window: number;
+  /** Each fault's score, as `Suspect` has it. The array is reused. */
+  score(): Float64Array;
+  /** `threshold` is the monitor's. It holds until the next sample. May allocate. */
+  stepFit(threshold: number): StepFit;
 }
 
 /** Gives fault sizes with standard deviations. */
@@ -62,8 +86,10 @@ export interface Detector extends Stage {
   suspects(): Suspect[];
   /** The name of the likeliest explanation alone, where that is quicker to find. */
   suspect?(): string | undefined;
-  /** The latest window as a regression on candidate faults, for fitting several at once. May allocate. */
-  evidence?(): FaultRegression;
+  /** With it, rows name sets of faults and those that are alike, and `suspect` is not called. */
+  readonly isolator?: Isolator;
+  /** As an isolator's, from a detector whose rows name one fault only. The owners are channels. */
+  stepFit?(threshold: number): StepFit;
   /** If present, the stage carries on through samples in which some channels are NaN, where others are interrupted. */
   readonly bridgesGaps?: boolean;
   /** After statistic: the channels that it found dead or frozen, and did without. */

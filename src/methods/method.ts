@@ -8,7 +8,7 @@ import type { Run } from "../identify/moments.js";
 import type { VarxModel } from "../identify/varx-model.js";
 import type { SignalRecord } from "../records/record.js";
 import type { Plant } from "../systems/plant.js";
-import type { CDetector, CFragment } from "./c/fragment.js";
+import type { CDetector, CFragment, CShape } from "./c/fragment.js";
 import type { ChannelFault } from "./channels.js";
 import type { Curve, DesignedDetector, DesignedEstimator } from "./designed.js";
 import { commonOptions } from "./options.js";
@@ -31,7 +31,7 @@ export interface StageKind<Gains, Running, Code> {
   /** Checks every size, since the gains may come from a damaged file. */
   create(gains: Gains, shape: StageShape): Running | Promise<Running>;
   /** The same in C, or an `InputError` that names the nearest method that can be exported. */
-  toC(gains: Gains, shape: StageShape): Code;
+  toC(gains: Gains, shape: CShape): Code;
 }
 
 export type DetectorKind<Gains> = StageKind<Gains, Detector, CDetector>;
@@ -81,7 +81,7 @@ export interface DetectorMethod<Gains, Textbook = Gains> extends Method {
     settings: MethodSettings,
     inputs: number,
   ): Promise<DesignedDetector<Gains>>;
-  fromPlant?(plant: Plant, settings: MethodSettings): Promise<DesignedDetector<Gains>>;
+  fromPlant?(plant: Plant, settings: MethodSettings): Promise<DesignedDetector<Gains | Textbook>>;
   curvesFromPlant?(plant: Plant, settings: MethodSettings): Promise<Curve[]>;
   /** Whether it allows for levels that the healthy data did not show, so that the model need not allow for drift. */
   allowsForModelError?: boolean;

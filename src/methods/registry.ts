@@ -9,7 +9,7 @@ import { varx, varxNominal } from "./combined/method.js";
 import { nominal, offline, online } from "./horizon/method.js";
 import type { DetectorMethod, EstimatorMethod, StageKind } from "./method.js";
 import { observerKind } from "./observer/method.js";
-import { bmpmScalar, bmpmVector, glr, parity, smoothedGlr } from "./parity/method.js";
+import { bmpmScalar, bmpmVector, glr, parity, smoothedGlr, windowKind } from "./parity/method.js";
 import { subspace } from "./subspace/method.js";
 import { tracking } from "./tracking/method.js";
 import { varxKind } from "./varx/method.js";
@@ -20,7 +20,9 @@ export const ESTIMATORS = [tracking, nominal, offline, online] as const;
 
 export type DetectorName = (typeof DETECTORS)[number]["name"];
 export type EstimatorName = (typeof ESTIMATORS)[number]["name"];
-export type DetectorGains = z.infer<((typeof DETECTORS)[number]["kind"] | typeof varxKind)["schema"]>;
+export type DetectorGains = z.infer<
+  ((typeof DETECTORS)[number]["kind"] | typeof varxKind | typeof windowKind)["schema"]
+>;
 export type EstimatorGains = z.infer<((typeof ESTIMATORS)[number]["kind"] | typeof observerKind)["schema"]>;
 
 /** The rows, without the types of their own gains. */
@@ -43,6 +45,7 @@ function kindsOf<Gains extends { kind: string }, Running, Code>(
 export const detectorKinds = kindsOf<DetectorGains, Detector, CDetector>([
   ...detectors.map(({ kind }) => kind),
   varxKind,
+  windowKind,
 ]);
 
 /** An observer is the user's own design, so it has no row. */

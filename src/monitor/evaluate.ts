@@ -34,7 +34,7 @@ export interface EventScore {
   delay?: number;
   /** Whether the alarm was on already in the row before it, so that the delay says nothing. */
   alreadyInAlarm: boolean;
-  /** Those that its alarms named, oftenest first, each with its share of them. */
+  /** Those that its alarms named, oftenest first, each with its share of them. An alarm may name several. */
   suspects: { name: string; share: number }[];
 }
 
@@ -68,7 +68,9 @@ interface ScoredRow {
   sample: number;
   label: number;
   alarm: number;
+  /** The faults that it named, separated by ";" if it named `several`. */
   suspect: string;
+  several?: boolean;
 }
 
 function labelsOf(whole: SignalRecord, column: string | number, channels: readonly string[]): Float64Array {
@@ -108,7 +110,8 @@ function scoreEvent(rows: readonly ScoredRow[], places: readonly number[]): Even
   const [first, last] = [rows[places[0]], rows[places[places.length - 1]]];
   const alarms = places.map((i) => rows[i]).filter(({ alarm }) => alarm === 1);
   const votes = new Map<string, number>();
-  for (const { suspect } of alarms) if (suspect) votes.set(suspect, (votes.get(suspect) ?? 0) + 1);
+  const named = alarms.flatMap(({ suspect, several }) => (several ? suspect.split(";") : suspect));
+  for (const name of named) if (name) votes.set(name, (votes.get(name) ?? 0) + 1);
   return {
     label: first.label,
     start: first.sample,
@@ -165,7 +168,11 @@ export function evaluateMonitor(monitor: Monitor, data: RecordLike, options: Eva
   );
   for (const k of result.sample.keys()) {
     for (const row of rows.slice(k * block, (k + 1) * block))
-      Object.assign(row, { alarm: result.alarm[k], suspect: result.suspect[k] });
+      Object.assign(row, {
+        alarm: result.alarm[k],
+        suspect: result.suspects[k],
+        several: result.suspects[k] !== result.suspect[k],
+      });
   }
 
   if (labels.every(Number.isNaN)) {

@@ -3,8 +3,9 @@ import { InputError } from "../core/errors.js";
 import type { Suspect } from "../core/stage.js";
 import { listed, unknownKeys } from "../core/text.js";
 import { recordWith, requireWidth } from "../methods/channels.js";
+import { type FittedFault, SetSearch } from "../methods/isolation/search.js";
+import { Steps } from "../methods/isolation/steps.js";
 import type { DesignSummary } from "../methods/summary.js";
-import { type FittedFault, sparseFit } from "../methods/varx/sparse-isolation.js";
 import type { RecordLike } from "../records/arrays.js";
 import { isUnnamed } from "../records/names.js";
 import type { ChannelSpec } from "../records/select.js";
@@ -32,6 +33,10 @@ export interface StepResult {
   alarm?: boolean;
   /** The likeliest explanation of an alarm. */
   suspect?: string;
+  /** All the faults that an alarm needs: `suspect` alone, or with others if no single fault fits. */
+  suspects?: readonly string[];
+  /** Faults that could take the place of one of those, if there are any. */
+  alike?: readonly string[];
   /** Channels that are dead or frozen, if there are any. */
   failedSensors?: readonly string[];
   /** By fault name: its size `monitor.delay` samples ago, and that estimate's standard deviation. */
@@ -105,6 +110,8 @@ export class Monitor {
     result.statistic = known(live.statistic);
     result.alarm = flag(live.alarm);
     result.suspect = live.suspect || undefined;
+    if (live.suspect) result.suspects = live.namesSets ? live.named : [live.suspect];
+    if (live.alike.length > 0) result.alike = live.alike;
     if (live.failedSensors.length > 0) result.failedSensors = live.failedSensors;
     result.estimates = Object.fromEntries(estimates.filter(([, { estimate }]) => !Number.isNaN(estimate)));
     result.outOfRange = flag(live.outOfRange);
@@ -119,12 +126,25 @@ export class Monitor {
     return this.live.suspects();
   }
 
-  /** The few faults that together explain the window of the latest `step`, clearest first. For VARX detectors. */
+  /** The few faults that together explain the window of the latest `step`, clearest first. SCS solves the program. */
   async sparseSuspects(): Promise<FittedFault[]> {
-    const evidence = this.live.evidence();
-    if (!evidence)
-      throw new InputError("sparseSuspects needs a varx or varx-nominal detector. Use suspects() with this one.");
-    return sparseFit(evidence, await loadSolver());
+    const { live } = this;
+    const source = live.detector?.isolator ?? live.detector;
+    if (!source?.stepFit) {
+      throw new InputError(
+        "sparseSuspects needs a detector that fits steps, as the defaults do. Use suspects() with this one.",
+      );
+    }
+    const solver = await loadSolver();
+    if (Number.isNaN(live.statistic)) return [];
+    const names = live.detector?.isolator?.names ?? live.channels;
+    const { members } = new SetSearch(new Steps(source.stepFit(live.threshold), names.length)).findSet(solver);
+    return members
+      .map(({ fault, size, sd }) => {
+        const unit = live.unitOf(names[fault]);
+        return { name: names[fault], size: size * unit, sd: sd * unit };
+      })
+      .sort((a, b) => Math.abs(b.size / b.sd) - Math.abs(a.size / a.sd));
   }
 
   /** By output: what the other channels implied at the latest `step`, and how far from that a healthy reading may be. */
@@ -178,6 +198,12 @@ export class Monitor {
   /** The monitor file's content, so that `JSON.stringify(monitor)` saves it. */
   toJSON(): MonitorFile {
     return this.live.file;
+  }
+
+  /** @internal A stepper at a fresh start, which leaves the live stream alone. */
+  spareStepper(): Stepper {
+    this.rewind(this.batch);
+    return this.batch;
   }
 
   private rewind(stepper: Stepper): void {

@@ -13,6 +13,9 @@ const FEWEST_DECISIONS = 50;
 /** Of its suspects, those with this share of the votes are named. */
 const LEADING_SHARE = 0.1;
 
+/** Sets of faults are mentioned if they were named on this share of the rows in alarm. */
+const SEVERAL_SHARE = 0.05;
+
 export interface RunContext {
   /** For a command that can be pasted. */
   monitor: string;
@@ -28,6 +31,9 @@ export class Notices {
   /** The decision of the first alarm that no failed sensor explains, and those alarms by suspect. */
   private firstAlarm = Infinity;
   private readonly votes = new Map<string, number>();
+  /** The rows in alarm that no single fault fitted, and those of them by each fault that they named. */
+  private severalRows = 0;
+  private readonly members = new Map<string, number>();
   private readonly failures = new Map<string, { first: number; rows: number }>();
   private readonly roundedRows: Float64Array;
   private readonly steps: Float64Array;
@@ -50,6 +56,10 @@ export class Notices {
       this.firstAlarm = Math.min(this.firstAlarm, this.decisions);
       this.votes.set(suspect, (this.votes.get(suspect) ?? 0) + 1);
     }
+    if (this.stepper.namesSeveral) {
+      this.severalRows++;
+      for (const name of this.stepper.named) this.members.set(name, (this.members.get(name) ?? 0) + 1);
+    }
     for (let i = 0; i < failedSensors.length; i++) {
       const failure = this.failures.get(failedSensors[i]) ?? { first: sample, rows: 0 };
       failure.rows++;
@@ -63,7 +73,14 @@ export class Notices {
   }
 
   sentences(): string[] {
-    return [...this.fromTheStart(), ...this.failed(), ...this.ignored(), ...this.rounded(), ...this.extrapolated()];
+    return [
+      ...this.fromTheStart(),
+      ...this.several(),
+      ...this.failed(),
+      ...this.ignored(),
+      ...this.rounded(),
+      ...this.extrapolated(),
+    ];
   }
 
   private fromTheStart(): string[] {
@@ -80,6 +97,15 @@ export class Notices {
     return [
       `The alarm is there from the first decision on, mostly on ${listed(names, 5)}. Either the fault came before this record, ` +
         `or the plant runs in a way that the healthy data did not show. If it was healthy, teach the monitor: ${command.map(shellWord).join(" ")}`,
+    ];
+  }
+
+  private several(): string[] {
+    const { severalRows, members, votes } = this;
+    if (severalRows <= SEVERAL_SHARE * [...votes.values()].reduce((sum, count) => sum + count, 0)) return [];
+    const each = [...members].sort((a, b) => b[1] - a[1]).map(([name, rows]) => `"${name}" on ${rows}`);
+    return [
+      `No single fault fits ${counted(severalRows, "row")} in alarm, which name several (suspects): ${listed(each, 5)}.`,
     ];
   }
 

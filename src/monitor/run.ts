@@ -16,6 +16,10 @@ export interface RunResult {
   alarm: Float64Array;
   /** Empty without an alarm. */
   suspect: string[];
+  /** All the faults that an alarm needs, separated by ";". Several mean that no single fault fits. */
+  suspects: string[];
+  /** Faults that could take the place of one of those, separated by ";". */
+  alike: string[];
   /** Channels that are dead or frozen, separated by ";". */
   failedSensors: string[];
   /** By fault name: its size `monitor.delay` samples earlier, and that estimate's standard deviation. */
@@ -54,6 +58,8 @@ export function runRecord(stepper: Stepper, record: SignalRecord, expects = fals
     threshold: stepper.threshold,
     alarm: column(),
     suspect: Array(length).fill(""),
+    suspects: Array(length).fill(""),
+    alike: Array(length).fill(""),
     failedSensors: Array(length).fill(""),
     estimates: Object.fromEntries(stepper.faults.map((name, i) => [name, estimates[i]])),
     outOfRange: column(),
@@ -77,6 +83,8 @@ export function runRecord(stepper: Stepper, record: SignalRecord, expects = fals
     result.statistic[k] = stepper.statistic;
     result.alarm[k] = stepper.alarm;
     result.suspect[k] = stepper.suspect;
+    result.suspects[k] = stepper.named.length > 1 ? stepper.named.join(";") : stepper.suspect;
+    if (stepper.alike.length > 0) result.alike[k] = stepper.alike.join(";");
     if (stepper.failedSensors.length > 0) result.failedSensors[k] = stepper.failedSensors.join(";");
     result.outOfRange[k] = stepper.outOfRange;
     result.badData[k] = stepper.badData;

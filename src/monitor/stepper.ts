@@ -1,6 +1,7 @@
+import { loadSolver, type Solver } from "../convex/index.js";
 import { InputError } from "../core/errors.js";
 import { platformFailure } from "../core/platform.js";
-import type { Detector, Estimator, FaultRegression, LastingEvidence, Suspect } from "../core/stage.js";
+import type { Detector, Estimator, LastingEvidence, Suspect } from "../core/stage.js";
 import { shellWord } from "../core/text.js";
 import { wrapped180 } from "../identify/angles.js";
 import { RangeCheck } from "../identify/healthy-range.js";
@@ -12,6 +13,7 @@ import { isUnnamed } from "../records/names.js";
 import type { ChannelSpec } from "../records/select.js";
 import { selectChannels } from "../records/select.js";
 import type { MonitorFile } from "./file.js";
+import { Naming, NO_NAMES } from "./naming.js";
 import { LARGEST_SAMPLE, SensorWatch } from "./sensors.js";
 
 /** Places in `Stepper.counters`. */
@@ -37,6 +39,9 @@ export class Stepper {
   alarm = NaN;
   /** Empty without an alarm. */
   suspect = "";
+  /** All the faults that the alarm needs, and those that could take the place of one. Empty unless it `namesSets`. */
+  named = NO_NAMES;
+  alike = NO_NAMES;
   /** Channels that are dead or frozen. It is the same array until they change. */
   failedSensors: readonly string[] = [];
   readonly estimate: Float64Array;
@@ -58,6 +63,7 @@ export class Stepper {
   private readonly offset: Float64Array;
   private readonly scale: Float64Array;
   private readonly range: RangeCheck | undefined;
+  private readonly naming: Naming | undefined;
   private readonly counters = new Float64Array(4);
   /** The detector's own estimates follow the estimator's. */
   private readonly detectorEstimate: Float64Array;
@@ -65,8 +71,9 @@ export class Stepper {
 
   private constructor(
     readonly file: MonitorFile,
-    private readonly detector: Detector | undefined,
-    private readonly estimator: Estimator | undefined,
+    readonly detector: Detector | undefined,
+    readonly estimator: Estimator | undefined,
+    solver: Solver | undefined,
   ) {
     this.channels = [...file.inputs, ...file.outputs];
     const [size, estimated] = [this.channels.length, file.estimator?.faults ?? []];
@@ -78,6 +85,9 @@ export class Stepper {
     this.faults = [...estimated, ...(detector?.estimates?.names ?? [])];
     this.noteNames = detector?.notes?.names ?? [];
     this.threshold = file.detector?.threshold ?? NaN;
+    this.naming =
+      detector?.isolator &&
+      new Naming(detector.isolator, this.threshold, file.summary.figures.confusableFaults, solver);
     this.block = file.detector?.block ?? 1;
     this.sample = new Float64Array(size);
     this.offset = Float64Array.from(offset);
@@ -91,6 +101,7 @@ export class Stepper {
       ...(detector?.state ?? []),
       ...(estimator?.state ?? []),
       ...(this.sensors?.state ?? []),
+      ...(this.naming?.state ?? []),
     ];
   }
 
@@ -102,6 +113,7 @@ export class Stepper {
         file,
         detector && (await createDetector(detector.gains, shape)),
         estimator && (await createEstimator(estimator.gains, shape)),
+        file.options.solver === "scs" ? await loadSolver() : undefined,
       );
     } catch (error) {
       throw (
@@ -114,6 +126,16 @@ export class Stepper {
   /** Whether `failedSensors` can name any. */
   get findsFailures(): boolean {
     return this.detector !== undefined && (this.sensors ?? this.detector.failedSensors) !== undefined;
+  }
+
+  /** Whether `named` and `alike` are filled. */
+  get namesSets(): boolean {
+    return this.naming !== undefined;
+  }
+
+  /** Whether this row needs several faults, other than failed sensors, since no single one fits. */
+  get namesSeveral(): boolean {
+    return this.named.length > 1 && this.named !== this.failedSensors;
   }
 
   /** Whether the other channels stay watched while one is missing. */
@@ -236,19 +258,13 @@ export class Stepper {
       : [...failed, ...others];
   }
 
-  /** The latest window as a regression on faults in the user's units; undefined if the detector offers none. */
-  evidence(): FaultRegression | undefined {
-    if (!this.detector?.evidence) return undefined;
-    if (Number.isNaN(this.statistic)) return { residual: [], candidates: [] };
-    const { residual, candidates } = this.detector.evidence();
-    const inUserUnits = candidates.map(({ name, signature }) => {
-      const unit = this.unitOf(name);
-      return { name, signature: Array.from(signature, (entry) => entry / unit) };
-    });
-    return { residual, candidates: inUserUnits };
+  /** While several faults are `named`: the size of one of them in their joint fit, in the user's units. */
+  jointSize(name: string): number {
+    return (this.naming?.sizeOf(name) ?? NaN) * this.unitOf(name);
   }
 
-  private unitOf(name: string): number {
+  /** The user's units per unit of the detector's fault. */
+  unitOf(name: string): number {
     return this.scale[this.channels.indexOf(name)] ?? 1;
   }
 
@@ -296,6 +312,7 @@ export class Stepper {
     this.listFailures();
     const failed = this.failedSensors.at(0);
     this.suspect = "";
+    this.named = this.alike = NO_NAMES;
     this.alarm = NaN;
     if (Number.isNaN(this.statistic) && failed === undefined) return false;
 
@@ -307,10 +324,21 @@ export class Stepper {
       counters[STREAK] = 0;
     }
     this.alarm = counters[LATCHED];
-    if (!this.alarm) return true;
-    if (failed !== undefined && !exceeds) this.suspect = failed;
-    else this.suspect = (detector.suspect ? detector.suspect() : detector.suspects()[0]?.name) ?? "";
+    if (this.alarm) this.nameFaults(detector, exceeds ? undefined : failed);
+    else this.naming?.rest();
     return true;
+  }
+
+  /** `failed` is the first failed sensor, if nothing else raised the alarm. */
+  private nameFaults(detector: Detector, failed: string | undefined): void {
+    const { naming } = this;
+    if (failed !== undefined) {
+      this.suspect = failed;
+      if (naming) this.named = this.failedSensors;
+    } else if (naming) {
+      naming.name();
+      ({ suspect: this.suspect, suspects: this.named, alike: this.alike } = naming);
+    } else this.suspect = (detector.suspect ? detector.suspect() : detector.suspects()[0]?.name) ?? "";
   }
 
   private readEstimates(possible: boolean): boolean {

@@ -1,13 +1,16 @@
 import { mkdir, readFile, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { generateC } from "../../codegen/export.js";
-import { GENERATED_MARK } from "../../codegen/header.js";
+import { type CExportOptions, generateC } from "../../codegen/export.js";
+import { GENERATED_MARK, precisionFacts } from "../../codegen/header.js";
 import { InputError } from "../../core/errors.js";
 import { brief } from "../../core/text.js";
 import { AtomicFile, checkOutputs } from "../../node/atomic.js";
 import { errorCode, fileFailure } from "../../node/failure.js";
 import { readMonitor } from "../../node/models.js";
 import { factTable, print } from "../terminal.js";
+
+/** The header lists them all. */
+const LISTED_CHANNELS = 8;
 
 async function makeFolder(folder: string): Promise<void> {
   if (folder === "" || folder === "-") throw new InputError("export writes three files. Give -o a folder for them.");
@@ -40,8 +43,8 @@ async function writeTogether(paths: readonly string[], texts: readonly string[])
   }
 }
 
-export async function exportMonitor(monitorPath: string, flags: { output: string; name?: string }): Promise<void> {
-  const { files, tableBytes, stateBytes, name } = generateC(await readMonitor(monitorPath), flags);
+export async function exportMonitor(monitorPath: string, flags: CExportOptions & { output: string }): Promise<void> {
+  const { files, tableBytes, stateBytes, unit } = generateC(await readMonitor(monitorPath), flags);
   const paths = Object.keys(files).map((file) => join(flags.output, file));
   await checkOutputs(paths, [monitorPath]);
   await makeFolder(flags.output);
@@ -52,7 +55,8 @@ export async function exportMonitor(monitorPath: string, flags: { output: string
     factTable([
       { label: "Wrote", text: paths.join(", ") },
       { label: "Gains", text: `${kibibytes(tableBytes)}, constant` },
-      { label: "State", text: `${kibibytes(stateBytes)} for each ${name}_state` },
+      { label: "State", text: `${kibibytes(stateBytes)} for each ${unit.name}_state` },
+      ...precisionFacts(unit, LISTED_CHANNELS),
     ]),
   );
 }

@@ -43,6 +43,7 @@ export class ResultText implements ResultSink {
       ...stepper.faults.flatMap((name) => [`${name}_estimate`, `${name}_sd`]),
       ...["out_of_range", "bad_data"],
       ...(stepper.findsFailures ? ["failed_sensors"] : []),
+      ...(stepper.namesSets ? ["suspects", "alike"] : []),
       ...stepper.noteNames,
       ...(expected ? stepper.file.outputs.map((name) => `${name}_expected`) : []),
       ...origin.labelNames,
@@ -77,6 +78,10 @@ export class ResultText implements ResultSink {
     this.number(stepper.outOfRange);
     this.number(stepper.badData);
     if (stepper.findsFailures) this.name(stepper.failedSensors.length > 0 ? stepper.failedSensors.join(";") : "");
+    if (stepper.namesSets) {
+      this.list(stepper.named);
+      this.list(stepper.alike);
+    }
     for (let i = 0; i < stepper.notes.length; i++) this.note(stepper.notes[i]);
     for (let i = 0; this.expected && i < stepper.file.outputs.length; i++) this.number(stepper.expected(i).value);
     for (let i = 0; i < origin.labels.length; i++) this.name(origin.labels[i]);
@@ -107,6 +112,11 @@ export class ResultText implements ResultSink {
     this.joint();
     if (text === "") this.writer.raw(this.unknown);
     else this.writer.text(this.quote(text));
+  }
+
+  private list(names: readonly string[]): void {
+    if (names.length > 1) this.note(names.join(";"));
+    else this.name(names[0] ?? "");
   }
 
   private name(name: string): void {

@@ -100,12 +100,12 @@ export class RunSummary implements ResultSink {
   private episodeTable(): string {
     const timed = this.clock && this.clock.column.kind !== "counter";
     const at = (sample: number, stamp?: string | number): string => (timed ? `${sample} (${stamp})` : String(sample));
-    const rows = this.longest.map(({ start, end, from, to, suspect, alike, size, change }) => [
+    const rows = this.longest.map(({ start, end, from, to, suspect, alike, size, change, together }) => [
       "",
       at(start, from),
       at(end, to),
-      alike.length > 0 ? `${suspect} (or ${listed(alike, 3)})` : suspect,
-      size === undefined ? "" : brief(size, 3),
+      `${together?.map(({ name }) => name).join(" and ") ?? suspect}${alike.length > 0 ? ` (or ${listed(alike, 3)})` : ""}`,
+      (together ?? [{ size }]).map(({ size }) => (size === undefined ? "" : brief(size, 3))).join(" and "),
       change ?? "",
     ]);
     return table([

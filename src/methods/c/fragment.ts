@@ -1,5 +1,6 @@
 /** What a piece of a monitor contributes to the C source, and how its constants are written. */
 import { InputError } from "../../core/errors.js";
+import type { StageShape } from "../../core/stage.js";
 import { annotated, cNumber, commentText, wrapped } from "./syntax.js";
 
 /** A constant array of doubles, stored row by row: a matrix, or a `lowerTriangle`. */
@@ -22,6 +23,11 @@ export interface CFragment {
   tables: Table[];
   fields: Field[];
   code: string;
+}
+
+export interface CShape extends StageShape {
+  /** Without it, a detector leaves out detector_suspect and all that only it needs. */
+  namesSuspect: boolean;
 }
 
 export interface CDetector extends CFragment {
@@ -65,10 +71,10 @@ export function fieldsText(fields: readonly Field[]): string {
   );
 }
 
-/** The tables' definitions, and the bytes that they take. A table that repeats an earlier matrix shares its storage. */
-export function tablesText(tables: readonly Table[]): { text: string; bytes: number } {
+/** The tables' definitions, and how many numbers they hold. A table that repeats an earlier matrix shares its storage. */
+export function tablesText(tables: readonly Table[]): { text: string; count: number } {
   const stored = new Map<string, string>();
-  let bytes = 0;
+  let total = 0;
   const definitions = tables.map(([name, given, meaning]) => {
     const rows = given[0]?.length ? given : [[0]];
     const entries = (row: readonly number[]): string[] => row.map((value) => `${cNumber(value)},`);
@@ -78,11 +84,11 @@ export function tablesText(tables: readonly Table[]): { text: string; bytes: num
     if (earlier) return `${comment}\n#define ${name} ${earlier}`;
     stored.set(body, name);
     const [count, n, width] = [rows.flat().length, rows.length, rows[0].length];
-    bytes += 8 * count;
+    total += count;
     const size = n === 1 ? width : count === n * width ? `${n} * ${width}` : `${n} * ${n + 1} / 2`;
     return `${comment}\nstatic const double ${name}[${size}] = {\n${body}\n};`;
   });
-  return { text: definitions.join("\n\n"), bytes };
+  return { text: definitions.join("\n\n"), count: total };
 }
 
 /** A fragment whose `from`_push, _interrupt and _read are called `to`_…, so that another can wrap them. */

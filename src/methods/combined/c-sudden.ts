@@ -1,5 +1,4 @@
-import type { StageShape } from "../../core/stage.js";
-import type { CFragment } from "../c/fragment.js";
+import type { CFragment, CShape } from "../c/fragment.js";
 import { joinFragments, renamed } from "../c/fragment.js";
 import { hasLeverage } from "../c/innovations.js";
 import { c, cNumber, when } from "../c/syntax.js";
@@ -31,7 +30,7 @@ static bool add_missing(Detector *d, int place)
 {
     const int i = (int)d->missing;
     if (i >= MOST_MISSING) return false;
-    d->places[d->missing++] = place;
+    d->places[d->missing++] = (double)place;
     for (int j = 0; j < i; j++) d->unknown[i * MOST_MISSING + j] = d->unknown[j * MOST_MISSING + i] = 0.0;
     d->unknown[i * MOST_MISSING + i] = ${cNumber(UNKNOWN_VARIANCE)};
     return true;
@@ -149,7 +148,7 @@ static double sudden_statistic(Detector *d)
 }`;
 
 /** Defines sudden_take, sudden_interrupt, sudden_statistic, set_rounding, tabulate_steps and channel_score. */
-export function suddenPart(gains: CombinedGains, shape: StageShape): CFragment {
+export function suddenPart(gains: CombinedGains, shape: CShape): CFragment {
   const plain: VarxGains = { kind: "varx", window: gains.window, filter: gains.filter };
   const [channels, capacity] = [shape.channels.length, bridgeCapacity(gains, shape.channels.length)];
   return joinFragments(
@@ -188,6 +187,6 @@ export function suddenPart(gains: CombinedGains, shape: StageShape): CFragment {
       ],
       code: [BRIDGE, ROUNDING, testCode(hasLeverage(gains.filter))].join("\n\n"),
     },
-    isolationPart(plain, shape),
+    shape.namesSuspect && isolationPart(plain, shape),
   );
 }

@@ -1,5 +1,5 @@
 import { InputError } from "../../core/errors.js";
-import type { Detector, FaultRegression, Suspect } from "../../core/stage.js";
+import type { Detector, Isolator, StepFit, Suspect } from "../../core/stage.js";
 import { LastingTest } from "../lasting/stage.js";
 import { rankSuspects } from "../suspects.js";
 import { ACTUATOR_HANDICAP } from "../varx/stage.js";
@@ -27,9 +27,10 @@ const AGE = 2;
  * Once a fault has settled, several channels may explain it equally well, but its onset told them apart. So the
  * scores of the sudden change that told them apart best are kept through an alarm, and added to the lasting test's.
  */
-export class CombinedDetector implements Detector {
+export class CombinedDetector implements Detector, Isolator {
   readonly state: readonly Float64Array[];
   readonly bridgesGaps = true;
+  readonly isolator: Isolator = this;
   restarted = false;
   readonly lasting: LastingTest | undefined;
 
@@ -41,7 +42,7 @@ export class CombinedDetector implements Detector {
 
   constructor(
     private readonly gains: CombinedGains,
-    private readonly names: readonly string[],
+    readonly names: readonly string[],
     private readonly outputs: number,
   ) {
     if (gains.lasting && gains.lasting.relations.length < outputs) throw new InputError("An output has no relation.");
@@ -57,6 +58,10 @@ export class CombinedDetector implements Detector {
       ...this.sudden.state,
       ...(this.lasting?.state ?? []),
     ];
+  }
+
+  get window(): number {
+    return this.gains.window;
   }
 
   get tests(): SuddenTest["tests"] {
@@ -102,13 +107,6 @@ export class CombinedDetector implements Detector {
     return statistic;
   }
 
-  suspect(): string {
-    const scores = this.score();
-    let best = 0;
-    for (let c = 1; c < scores.length; c++) if (scores[c] > scores[best]) best = c;
-    return this.names[best];
-  }
-
   suspects(): Suspect[] {
     const { lasting, onsetSizes } = this;
     const inputs = this.names.length - this.outputs;
@@ -123,8 +121,10 @@ export class CombinedDetector implements Detector {
     );
   }
 
-  evidence(): FaultRegression {
-    return this.sudden.evidence();
+  /** The noise is taken to be as strong as calibration lets a healthy window be. */
+  stepFit(): StepFit {
+    const fit = this.sudden.stepFit();
+    return { ...fit, variance: Math.max(1, this.gains.threshold / this.gains.steadyWeights[0] / fit.freedom) };
   }
 
   private keepIfClearer(): void {
@@ -139,7 +139,7 @@ export class CombinedDetector implements Detector {
     return channel < this.names.length - this.outputs ? ACTUATOR_HANDICAP : 0;
   }
 
-  private score(): Float64Array {
+  score(): Float64Array {
     const { scores, onsetScores, lasting } = this;
     const onset = largestOf(onsetScores);
     const settled = lasting ? largestOf(lasting.scores) : 0;

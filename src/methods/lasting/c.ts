@@ -155,16 +155,7 @@ static void ${role}_relate(${Type} *s, const double *sample, const double *round
   };
 }
 
-const TEST = c`
-enum { QUICK, SLOW, SPREAD, QUICK_ALLOWANCE, SLOW_ALLOWANCE, RECENT, AVERAGES };
-
-static void lasting_interrupt(Detector *d)
-{
-    d->started = false;
-    clear(DETECTOR_RELATIONS * AVERAGES, d->averages);
-    clear(CHANNELS, d->settled_scores);
-}
-
+const FIT_BIASES = c`
 /* Weighted least squares of the recent residuals on each channel's steady gains. A relation in doubt counts less. */
 static void fit_biases(Detector *d)
 {
@@ -185,7 +176,19 @@ static void fit_biases(Detector *d)
         const double size = d->energies[j] > 0.0 && d->absences[j] == 0.0 ? d->matches[j] / d->energies[j] : 0.0;
         d->settled_scores[j] = ${SLOW} * d->settled_scores[j] + (1.0 - ${SLOW}) * size * d->matches[j];
     }
+}`;
+
+const testCode = (namesSuspect: boolean): string => c`
+enum { QUICK, SLOW, SPREAD, QUICK_ALLOWANCE, SLOW_ALLOWANCE, RECENT, AVERAGES };
+
+static void lasting_interrupt(Detector *d)
+{
+    d->started = false;
+    clear(DETECTOR_RELATIONS * AVERAGES, d->averages);
+    ${when(namesSuspect, "clear(CHANNELS, d->settled_scores);")}
 }
+
+${when(namesSuspect, FIT_BIASES)}
 
 /* Returns the largest of the residuals' averages, each over its limit. Of an input, only the level is tested. */
 static double lasting_push(Detector *d, const double *sample, const double *rounding)
@@ -211,18 +214,18 @@ static double lasting_push(Detector *d, const double *sample, const double *roun
         ratio = fmax(ratio, fabs(average[QUICK]) / (relation[QUICK_LIMIT] + average[QUICK_ALLOWANCE]));
         ratio = fmax(ratio, (relation[SCATTER] + average[SPREAD]) / scatter_limit);
     }
-    fit_biases(d);
+    ${when(namesSuspect, "fit_biases(d);")}
     return ratio;
 }`;
 
 /** Defines lasting_push and lasting_interrupt, and fills the detector's `settled_scores`. */
-export function lastingPart(gains: LastingGains, channels: number): CFragment {
+export function lastingPart(gains: LastingGains, channels: number, namesSuspect: boolean): CFragment {
   return joinFragments(relationsPart("detector", gains, channels), {
     fields: [
       ["averages", 6 * gains.relations.length, "Of each residual, and of what is allowed for"],
       ["matches", channels, "Scratch: the fit of a bias on each channel"],
       ["energies", channels, "Scratch: its weight"],
     ],
-    code: TEST,
+    code: testCode(namesSuspect),
   });
 }

@@ -66,9 +66,10 @@ function testEntry({ name, first, residual, signatures }: NamedTest): string {
 }
 
 /** Defines `tests`: the main one, and the interim one if there is a prior. */
-export function testsPart(gains: WindowGains): CDetector {
+export function testsPart(gains: WindowGains, namesSuspect: boolean): CDetector {
   const tests: NamedTest[] = [{ ...gains, name: "main", first: "0" }];
   if (gains.prior) tests.push({ ...gains.prior.interim, name: "interim", first: "PRIOR_STATES" });
+  if (!namesSuspect) for (const test of tests) test.signatures = [];
   const signatures = tests.flatMap((test) => test.signatures);
   const suspects = [...new Set(signatures.map(({ fault }) => fault))];
   return {

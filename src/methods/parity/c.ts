@@ -1,9 +1,9 @@
 /** stage.ts in C: the parity, GLR and BMPM detectors. */
 
-import type { StageShape } from "../../core/stage.js";
-import { type CDetector, type CFragment, joinFragments } from "../c/fragment.js";
+import { type CDetector, type CFragment, type CShape, joinFragments } from "../c/fragment.js";
 import { c, when } from "../c/syntax.js";
 import { SUSPECT, testsPart } from "./c-isolation.js";
+import { spanPart } from "./c-span.js";
 import type { WindowGains } from "./gains.js";
 
 type Prior = NonNullable<WindowGains["prior"]>;
@@ -64,44 +64,28 @@ static void detector_push(Detector *d, const double *sample)
         const double r = project(d, test, test->residual, i);
         ${ACCUMULATE[evaluation]}
     }
-    *slide(DETECTOR_SPAN, 1, d->sizes) = size;
+    push_size(d, size);
     if (test->rows == 0) d->known = 0;
-    else if (d->known < DETECTOR_SPAN) d->known++;
-}
-
-/* NAN until the window has filled. */
-static double detector_statistic(const Detector *d)
-{
-    if (d->known < DETECTOR_SPAN) return NAN;
-    ${
-      evaluation === "rms"
-        ? `double sum = 0.0;
-    for (int i = 0; i < DETECTOR_SPAN; i++) sum += d->sizes[i];
-    return sqrt(sum / DETECTOR_SPAN);`
-        : "return d->sizes[0];"
-    }
 }`;
 }
 
-export function windowToC(gains: WindowGains, { channels }: StageShape): CDetector {
-  const { prior, window, span } = gains;
+export function windowToC(gains: WindowGains, { channels, namesSuspect }: CShape): CDetector {
+  const { prior, window } = gains;
   const states = prior?.predictor.length ?? 0;
-  const tests = testsPart(gains);
+  const tests = testsPart(gains, namesSuspect);
   const running: CFragment = {
     constants: [
       ["DETECTOR_LENGTH", window, "Samples in the detector's window"],
-      ["DETECTOR_SPAN", span, "Residuals in one decision"],
       ["PRIOR_STATES", states, "States of the Kalman filter that takes samples as they leave the window"],
     ],
     tables: [],
     fields: [
       ["age", "long long", "Samples since the last gap, for as long as that matters"],
-      ["known", "long", "Entries of sizes that are known"],
       ["test", "long", "The place in tests of the one in use"],
       ["vector", states + window * channels.length, "The Kalman state, if any, then the window, oldest first"],
-      ["sizes", span, "The size of the latest residuals"],
     ],
     code: runningCode(gains),
   };
-  return { ...joinFragments(tests, prior && priorPart(prior), running, { code: SUSPECT }), suspects: tests.suspects };
+  const parts = [tests, prior && priorPart(prior), spanPart(gains), running, namesSuspect && { code: SUSPECT }];
+  return { ...joinFragments(...parts), suspects: tests.suspects };
 }

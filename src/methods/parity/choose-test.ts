@@ -7,12 +7,11 @@ import { type DesignSummary, joinSummaries } from "../summary.js";
 import { designBmpm } from "./bmpm/design.js";
 import type { WatchedFaults } from "./choose-window.js";
 import { requireSomeSeen } from "./describe.js";
-import { testGains, type WindowGains } from "./gains.js";
 import { glrTest } from "./glr-test.js";
-import { kalmanResidual } from "./kalman-residual.js";
+import { type KalmanResidual, kalmanResidual } from "./kalman-residual.js";
 import type { PlantSettings, WindowMethod } from "./options.js";
 import { type ParityResidual, parityResidual } from "./parity-residual.js";
-import type { Residual, ResidualTest } from "./residual.js";
+import type { ResidualTest } from "./residual.js";
 import { parityTest } from "./rms-test.js";
 
 /** A Kalman filter that takes more samples than this to settle is worth a warning. */
@@ -20,9 +19,8 @@ const SLOW_START = 1000;
 
 export interface MethodDesign {
   method: WindowMethod;
-  residual: Residual;
+  residual: ParityResidual | KalmanResidual;
   test: ResidualTest;
-  prior?: WindowGains["prior"];
   summary: DesignSummary;
 }
 
@@ -48,7 +46,7 @@ function thresholdSummary(test: ResidualTest, law: string, { falseAlarmRate }: P
   return joinSummaries({ facts: [{ label: "Threshold", text }], figures: { degreesOfFreedom: test.directions.rows } });
 }
 
-function glrDesign(method: WindowMethod, residual: Residual, settings: PlantSettings): MethodDesign {
+function glrDesign(method: WindowMethod, residual: MethodDesign["residual"], settings: PlantSettings): MethodDesign {
   const test = glrTest(residual.faults, settings.falseAlarmRate, settings.basis);
   const degrees = test.directions.rows;
   if (degrees === 0) {
@@ -65,38 +63,24 @@ function smoothedDesign(
   { watched, window }: WatchedFaults,
   settings: PlantSettings,
 ): MethodDesign | undefined {
-  const residual = kalmanResidual(plant, watched, window);
+  const residual = kalmanResidual(plant, watched, window, settings.textbook);
   if (!residual) return undefined;
   requireSomeSeen(residual.faults, window);
   const design = glrDesign("smoothed-glr", residual, settings);
-  // The parity test has no more degrees of freedom than the smoothed one, so the same threshold keeps its rate.
-  const parity = residual.window === window ? parityResidual(plant, watched, [], window) : undefined;
-  const interim = parity
-    ? testGains(parity, glrTest(parity.faults, settings.falseAlarmRate, settings.basis))
-    : { residual: [], signatures: [] };
-  const { predictor, restart, settling } = residual;
+  const { samples, settling } = residual.filter.prior;
   const when = settings.textbook ? "after a gap" : "at the start and after a gap";
-  const standIn = interim.residual.length > 0 ? "the less sensitive parity test stands in" : "there is no decision";
-  const text = `${when}, ${standIn} for ${counted(settling, "sample")} while the Kalman filter settles`;
+  const text =
+    `${when}, the Kalman filter takes ${counted(samples + settling, "sample")} to find the state; ` +
+    "a fault that begins sooner must be larger than below";
   const slow =
-    `The Kalman filter needs ${settling} samples to settle ${when}, and until then the smallest faults are those of ` +
-    "the glr detector or larger. For short or broken records, design that one to see what is left.";
+    `The Kalman filter needs ${samples + settling} samples to settle ${when}, and until then it takes part of a ` +
+    "fault for the state. For short or broken records, design the glr detector to see what is left.";
   const startUp = {
     facts: [{ label: "Start-up", text }],
     warnings: settling > SLOW_START ? [slow] : [],
     figures: { settling },
   };
-  return {
-    ...design,
-    prior: {
-      predictor: predictor.to2DArray(),
-      startsAtZero: settings.textbook,
-      restart: restart.to2DArray(),
-      settling,
-      interim,
-    },
-    summary: joinSummaries(design.summary, startUp),
-  };
+  return { ...design, summary: joinSummaries(design.summary, startUp) };
 }
 
 function conventionalDesign(plant: Plant, scope: WatchedFaults, settings: PlantSettings): MethodDesign {

@@ -3,28 +3,42 @@ import { listed } from "../../core/text.js";
 import type { Plant } from "../../systems/plant.js";
 import type { Curve, DesignedDetector } from "../designed.js";
 import { joinSummaries } from "../summary.js";
-import { designMethod } from "./choose-test.js";
+import { designMethod, type MethodDesign } from "./choose-test.js";
 import { scopeOf } from "./choose-window.js";
 import { windowSummary } from "./describe.js";
 import { type WindowGains, windowGains } from "./gains.js";
+import { type KalmanGains, kalmanGains } from "./kalman/gains.js";
 import type { PlantSettings, WindowMethod } from "./options.js";
+import type { ResidualTest } from "./residual.js";
 import { rocCurves } from "./roc.js";
+
+/** A dense matrix is kept where there is no filter, and where that matrix is what a paper designs. */
+function gainsOf(
+  method: WindowMethod,
+  residual: MethodDesign["residual"],
+  test: ResidualTest,
+  { textbook }: PlantSettings,
+): KalmanGains | WindowGains {
+  if (!("gain" in residual)) return kalmanGains(residual, residual.filter, test);
+  const isDense = textbook && method !== "glr";
+  return residual.filter && !isDense ? kalmanGains(residual, residual.filter, test) : windowGains(residual, test);
+}
 
 /** A parity, GLR or BMPM detector for a known plant, with what it promises. */
 export async function designPlantDetector(
   plant: Plant,
   name: WindowMethod,
   settings: PlantSettings,
-): Promise<DesignedDetector<WindowGains>> {
+): Promise<DesignedDetector<KalmanGains | WindowGains>> {
   await checkpoint(settings, "Designing the detector");
   const scope = scopeOf(plant, settings);
-  const { method, residual, test, prior, summary } = await designMethod(plant, name, scope, settings);
+  const { method, residual, test, summary } = await designMethod(plant, name, scope, settings);
   await checkpoint(settings, "Finding the smallest detectable faults");
   const { window, disturbances } = scope;
   const facts = disturbances.length > 0 ? [{ label: "Decoupled", text: listed(disturbances) }] : [];
   const design = { method, window, test, faults: residual.faults };
   return {
-    gains: { ...windowGains(residual, test), ...(prior && { prior }) },
+    gains: gainsOf(method, residual, test, settings),
     threshold: test.threshold,
     summary: windowSummary(design, joinSummaries({ facts }, summary), settings),
   };

@@ -1,5 +1,5 @@
 /** What a test can promise before it is deployed. */
-import { Matrix } from "../../linalg/matrix.js";
+import type { Matrix } from "../../linalg/matrix.js";
 import { apply, multiply } from "../../linalg/products.js";
 import { columnLengths, unitColumns } from "../../linalg/range.js";
 import { solveFalling } from "../../stats/distributions.js";
@@ -83,7 +83,9 @@ export function confusions(faults: readonly FaultEffect[]): Confusion[] {
       const pair: [string, string] = [faults[i].name, faults[i + 1 + j].name];
       const mutual = Math.min(likeness(a.steps, b.clearest), likeness(b.steps, a.clearest));
       if (mutual > ALIKE) return [{ faults: pair, when: mutual > 1 - NEGLIGIBLE ? "always" : "small" }];
-      return likeness(new Matrix([a.lasting]), b.lasting) > ALIKE ? [{ faults: pair, when: "lasting" }] : [];
+      return Math.max(likeness(a.steps, b.lasting), likeness(b.steps, a.lasting)) > ALIKE
+        ? [{ faults: pair, when: "lasting" }]
+        : [];
     }),
   );
 }

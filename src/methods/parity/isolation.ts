@@ -2,15 +2,15 @@
 import { z } from "zod";
 import { matrixSchema } from "../../core/schema.js";
 import type { Suspect } from "../../core/stage.js";
-import { checkedMatrix, flatten, Matrix } from "../../linalg/matrix.js";
+import { flatten, Matrix } from "../../linalg/matrix.js";
 import { multiply } from "../../linalg/products.js";
 import { columnLengths, rangeBasis } from "../../linalg/range.js";
-import { type FaultEffect, type Residual, UNSEEN } from "./residual.js";
+import { type DenseResidual, type FaultEffect, UNSEEN } from "./residual.js";
 
 /** A longer window keeps only this many of its onsets: the latest half, and the rest evenly spaced. */
 const ONSETS = 32;
 /** The score that a free profile pays for each degree of freedom beyond a step's one. Noise alone earns it 1. */
-const FREEDOM_PENALTY = 3;
+export const FREEDOM_PENALTY = 3;
 
 export const signatureSchema = z.object({
   fault: z.string(),
@@ -22,17 +22,22 @@ export const signatureSchema = z.object({
 
 export type Signature = z.infer<typeof signatureSchema>;
 
-/** The steps of a fault that leave a trace, a column each. */
-export function visibleSteps({ steps, scale, response }: FaultEffect): Matrix {
+/** The columns of the steps of a fault that leave a trace. */
+export function visibleOnsets({ steps, scale, response }: FaultEffect): number[] {
   const [window, half] = [response.columns, ONSETS / 2];
   const stride = Math.max(1, Math.ceil((window - half) / half));
   const isKept = (k: number): boolean => k < half || k >= window || (window - 1 - k) % stride === 0;
-  const kept = columnLengths(steps).flatMap((length, k) => (isKept(k) && length > UNSEEN * scale ? [k] : []));
-  return kept.length > 0 ? steps.subMatrixColumn(kept) : new Matrix(steps.rows, 0);
+  return columnLengths(steps).flatMap((length, k) => (isKept(k) && length > UNSEEN * scale ? [k] : []));
+}
+
+/** Those steps, a column each. */
+export function visibleSteps(fault: FaultEffect): Matrix {
+  const kept = visibleOnsets(fault);
+  return kept.length > 0 ? fault.steps.subMatrixColumn(kept) : new Matrix(fault.steps.rows, 0);
 }
 
 /** The signature of each fault that the residual shows. */
-export function signaturesOf({ gain, faults }: Residual): Signature[] {
+export function signaturesOf({ gain, faults }: DenseResidual): Signature[] {
   return faults.flatMap((fault) => {
     const steps = visibleSteps(fault);
     if (steps.columns === 0) return [];
@@ -47,16 +52,18 @@ export function signaturesOf({ gain, faults }: Residual): Signature[] {
  * (sᵀq)²/sᵀs, and a free profile, with qᵀq less a penalty for its freedom. The size is known if the step wins.
  */
 export class SignatureFit implements Omit<Suspect, "alike"> {
-  readonly name: string;
   readonly components: number;
   score = 0;
   private stepSize = NaN;
   private readonly steps: Float64Array;
 
-  constructor({ fault, filter, steps }: Signature) {
-    this.name = fault;
-    this.components = filter.length;
-    this.steps = flatten(checkedMatrix(steps, `The steps of "${fault}"`, undefined, filter.length));
+  /** Each row of `steps` is the mean of q under a unit step. */
+  constructor(
+    readonly name: string,
+    steps: Matrix,
+  ) {
+    this.components = steps.columns;
+    this.steps = flatten(steps);
   }
 
   get size(): number | undefined {

@@ -4,10 +4,19 @@ import { RANK_TOLERANCE } from "../../linalg/spectral.js";
 import { tryKalmanPredictor } from "../../systems/kalman.js";
 import { type Plant, withFaults } from "../../systems/plant.js";
 import { stackWindow } from "../../systems/window.js";
-import { bySignal, faultEffect, type Residual, requireStackable } from "./residual.js";
+import {
+  bySignal,
+  type DenseResidual,
+  faultEffect,
+  filterMatrices,
+  requireStackable,
+  type WindowFilter,
+} from "./residual.js";
 
 /** A residual that neither the initial state nor the disturbances reach. */
-export interface ParityResidual extends Residual {
+export interface ParityResidual extends DenseResidual {
+  /** Absent if the plant has no stationary Kalman filter. */
+  filter?: WindowFilter;
   /** The number of independent parity relations. */
   relations: number;
   /** Orthonormal rows that span the relations. */
@@ -31,7 +40,8 @@ export function parityResidual(
   requireStackable(window, plant.outputs.length);
   const n = plant.A.rows;
   // The projection removes whatever is assumed of the initial state. The stationary covariance is best conditioned.
-  const P = tryKalmanPredictor(plant)?.P ?? new Matrix(n, n);
+  const filter = tryKalmanPredictor(plant);
+  const P = filter?.P ?? new Matrix(n, n);
   const stack = stackWindow(new Array<Plant>(window).fill(plant), P);
   const responses = (names: readonly string[]): Matrix[] => {
     const entry = withFaults(plant, names);
@@ -42,10 +52,16 @@ export function parityResidual(
   };
   const unknown = responses(disturbances).map((H) => H.div(H.norm() || 1));
   const removed = rangeBasis(sideBySide([unitColumns(stack.state), ...unknown]), RANK_TOLERANCE);
+  const effects = responses(watched);
   return {
     window,
+    filter: filter && {
+      ...filterMatrices(plant, filter),
+      unknown: removed,
+      responses: effects.map((H) => H.sum("row")),
+    },
     gain: projectOut(removed, stack.data),
-    faults: responses(watched).map((H, i) => faultEffect(watched[i], projectOut(removed, H), H.norm())),
+    faults: effects.map((H, i) => faultEffect(watched[i], projectOut(removed, H), H.norm())),
     relations: removed.columns - removed.rows,
     directions: () => rangeBasis(projectOut(removed, identity(removed.columns)), Math.sqrt(RANK_TOLERANCE)),
     noise(process, sensor) {

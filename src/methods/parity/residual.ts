@@ -1,9 +1,12 @@
 /** What every window detector is designed from, whether it came from a plant or from healthy data. */
 import { InputError } from "../../core/errors.js";
 import { LIMITS } from "../../core/limits.js";
-import { Matrix, sideBySide, tabulate } from "../../linalg/matrix.js";
+import { whitener } from "../../linalg/cholesky.js";
+import { identity, Matrix, sideBySide, tabulate } from "../../linalg/matrix.js";
 import { apply, multiply } from "../../linalg/products.js";
 import { rangeBasis } from "../../linalg/range.js";
+import { type KalmanPredictor, predictorGain } from "../../systems/kalman.js";
+import type { Plant } from "../../systems/plant.js";
 
 /** A response below this share of a fault's whole effect on the window is round-off. */
 export const UNSEEN = 1e-9;
@@ -20,14 +23,31 @@ export interface FaultEffect {
   scale: number;
 }
 
-/**
- * r = gain·[x̂; the last `window` samples], where x̂ is there only with a Kalman prior.
- * While healthy, r has zero mean, and unit variance in every direction that was not projected out.
- */
+/** While healthy, a residual has zero mean, and unit variance in every direction that was not projected out. */
 export interface Residual {
+  faults: FaultEffect[];
+}
+
+/** r = gain·(the last `window` samples) */
+export interface DenseResidual extends Residual {
   window: number;
   gain: Matrix;
-  faults: FaultEffect[];
+}
+
+/** A residual as a window of a stationary Kalman filter's innovations. kalman/gains.ts describes the fields. */
+export interface WindowFilter {
+  whitening: Matrix;
+  predictor: Matrix;
+  unknown: Matrix;
+  /** One for each of the residual's faults. */
+  responses: number[][];
+  prior?: { samples: number; correction: Matrix; settling: number; startsAtZero: boolean };
+}
+
+/** The matrices that take [x̂; u; y] to the white innovation, and to the next x̂. */
+export function filterMatrices(plant: Plant, filter: KalmanPredictor): Pick<WindowFilter, "whitening" | "predictor"> {
+  const error = sideBySide([Matrix.mul(plant.C, -1), Matrix.mul(plant.D, -1), identity(plant.C.rows)]);
+  return { whitening: multiply(whitener(filter.innovationCovariance), error), predictor: predictorGain(plant, filter) };
 }
 
 /** A test on the components `directions`·r. */

@@ -5,6 +5,7 @@ import { createWorkspace, type Workspace } from "../../linalg/workspace.js";
 import { rankSuspects } from "../suspects.js";
 import type { TestGains, WindowGains } from "./gains.js";
 import { SignatureFit } from "./isolation.js";
+import { SpanOfSizes } from "./span.js";
 
 /** A residual's rows with its signatures' filters below them. */
 interface Test {
@@ -18,7 +19,10 @@ function checkedTest({ residual, signatures }: TestGains, columns: number): Test
   return {
     matrix: stacked(blocks.map((block) => checkedMatrix(block, "A residual or signature", undefined, columns))),
     rows: residual.length,
-    fits: signatures.map((signature) => new SignatureFit(signature)),
+    fits: signatures.map(
+      ({ fault, filter, steps }) =>
+        new SignatureFit(fault, checkedMatrix(steps, `The steps of "${fault}"`, undefined, filter.length)),
+    ),
   };
 }
 
@@ -33,16 +37,14 @@ export class WindowDetector implements Detector {
   private readonly interim: Test;
   private readonly states: number;
   private readonly counters = new Float64Array(2);
-  /** The residual's size at each sample of the span, oldest first. */
-  private readonly sizes: Float64Array;
+  private readonly sizes: SpanOfSizes;
 
   constructor(
     private readonly gains: WindowGains,
     private readonly channels: number,
   ) {
-    const { prior, window, span, evaluation } = gains;
+    const { prior, window } = gains;
     if (gains.residual.length === 0) throw new InputError("The residual has no rows.");
-    if (span > 1 && evaluation !== "rms") throw new InputError(`span is ${span}, but only rms takes more than 1.`);
     const [n, width] = [prior?.predictor.length ?? 0, window * channels];
     this.states = n;
     this.main = checkedTest(gains, n + width);
@@ -62,8 +64,8 @@ export class WindowDetector implements Detector {
     flatten(predictor, this.memory.predictor);
     flatten(restart, this.memory.restart);
     this.counters[RESTARTS] = prior && !prior.startsAtZero ? 1 : 0;
-    this.sizes = new Float64Array(span).fill(NaN);
-    this.state = [this.memory.vector, this.counters, this.sizes];
+    this.sizes = new SpanOfSizes(gains);
+    this.state = [this.memory.vector, this.counters, this.sizes.state];
   }
 
   push(sample: Float64Array): void {
@@ -82,20 +84,17 @@ export class WindowDetector implements Detector {
     for (let i = 0; i < test.rows; i++) {
       size = evaluation === "maximum" ? Math.max(size, Math.abs(product[i])) : size + product[i] ** 2;
     }
-    sizes.copyWithin(0, 1);
-    sizes[sizes.length - 1] = size;
+    sizes.push(size);
   }
 
   interrupt(): void {
     this.counters[AGE] = 0;
     this.counters[RESTARTS] = this.gains.prior ? 1 : 0;
-    this.sizes.fill(NaN);
+    this.sizes.clear();
   }
 
   statistic(): number {
-    let sum = 0;
-    for (let i = 0; i < this.sizes.length; i++) sum += this.sizes[i];
-    return this.gains.evaluation === "rms" ? Math.sqrt(sum / this.sizes.length) : sum;
+    return this.sizes.statistic();
   }
 
   suspects(): Suspect[] {

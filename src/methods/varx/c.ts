@@ -3,7 +3,7 @@ import { BEST_CHANNEL } from "./c-isolation.js";
 /** stage.ts in C. */
 
 import type { StageShape } from "../../core/stage.js";
-import { type CDetector, type CFragment, joinFragments } from "../c/fragment.js";
+import { type CDetector, type CFragment, type CShape, joinFragments } from "../c/fragment.js";
 import { hasLeverage, innovationPart } from "../c/innovations.js";
 import { c, cNumber, when } from "../c/syntax.js";
 import { isolationPart } from "./c-isolation.js";
@@ -70,13 +70,12 @@ static double largest_bias(Detector *d)
 }
 
 /** The window of innovations, made white, and each output's part of it. */
-export function whiteWindowPart(gains: VarxGains, shape: StageShape): CFragment {
+export function whiteWindowPart(gains: VarxGains, shape: StageShape, eachOutput = true): CFragment {
   const robust = hasLeverage(gains.filter);
   return joinFragments(
     innovationPart("detector", gains.filter, gains.window, shape, robust ? SLIDE_COVARIANCE : ""),
     robust && covariancePart(gains.window),
     {
-      tables: [["output_directions", outputDirections(gains), "Where an error in each output moves the innovation."]],
       fields: [["white", shape.outputs * gains.window, "Scratch: the innovations, a row per output, white in time"]],
       code: c`
 static void whiten_window(Detector *d)
@@ -87,8 +86,11 @@ static void whiten_window(Detector *d)
         for (int t = 0; t < DETECTOR_LENGTH; t++) row[t] = d->innovations[t * OUTPUTS + i];
         ${when(robust, "solve_lower(DETECTOR_LENGTH, d->factor, row);")}
     }
-}
-
+}`,
+    },
+    eachOutput && {
+      tables: [["output_directions", outputDirections(gains), "Where an error in each output moves the innovation."]],
+      code: c`
 /* The part of the window's energy that lies in the direction of output j, with no sample counting for more than cap. */
 static double output_energy(const Detector *d, int j, double cap)
 {
@@ -125,13 +127,13 @@ static double detector_statistic(Detector *d)
   };
 }
 
-export function varxToC(gains: VarxGains, shape: StageShape): CDetector {
+export function varxToC(gains: VarxGains, shape: CShape): CDetector {
   const part = joinFragments(
-    whiteWindowPart(gains, shape),
+    whiteWindowPart(gains, shape, shape.namesSuspect || gains.outputWeight !== undefined),
     gains.biasWeights && biasPart(gains, gains.biasWeights, shape),
     statisticPart(gains),
-    isolationPart(gains, shape),
-    { code: BEST_CHANNEL },
+    shape.namesSuspect && isolationPart(gains, shape),
+    shape.namesSuspect && { code: BEST_CHANNEL },
   );
   return { ...part, suspects: shape.channels };
 }

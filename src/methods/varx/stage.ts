@@ -1,4 +1,4 @@
-import type { Detector, FaultRegression, Suspect } from "../../core/stage.js";
+import type { Detector, StepFit, Suspect } from "../../core/stage.js";
 import { checkedMatrix } from "../../linalg/matrix.js";
 import { InnovationWindow } from "../innovation-window.js";
 import { rankSuspects } from "../suspects.js";
@@ -99,8 +99,8 @@ export class VarxDetector implements Detector {
     return rankSuspects(this.names.map((name, j) => ({ name, score: scores[j], size: sizes[j] || undefined })));
   }
 
-  evidence(): FaultRegression {
-    return this.isolation.evidence(this.names);
+  stepFit(): StepFit {
+    return this.isolation.stepFit();
   }
 
   /** Fills `energies` and returns the largest. */

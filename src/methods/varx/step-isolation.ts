@@ -1,8 +1,24 @@
-import type { FaultRegression } from "../../core/stage.js";
+import type { StepFit } from "../../core/stage.js";
 import { createWorkspace, type Workspace } from "../../linalg/workspace.js";
 import { type InnovationFilter, type InnovationWindow, whitenedResponse } from "../innovation-window.js";
 
-type Arrays = "responses" | "overlaps" | "factor" | "steps" | "residual" | "sums" | "block" | "correlation" | "energy";
+type Arrays =
+  | "responses"
+  | "overlaps"
+  | "crossings"
+  | "factor"
+  | "steps"
+  | "residual"
+  | "sums"
+  | "block"
+  | "correlation"
+  | "energy"
+  | "products";
+
+/** An actuator's step passes through the plant, which the model only approximates. */
+const ACTUATOR_TOLERANCE = 0.05;
+/** A sensor's passes only through the filter, but it is seldom a perfect step. */
+const SENSOR_TOLERANCE = 0.001;
 
 /**
  * For each sensor and actuator, the step fault that best explains a window of innovations.
@@ -21,16 +37,22 @@ export class StepIsolation {
   readonly sizes: Float64Array;
   private readonly memory: Workspace<Arrays>;
   private readonly lags: number;
+  /** The channel of each step: onset by onset, all channels. */
+  private readonly owners: Int32Array;
+  private nominal: StepIsolation | undefined;
   private tabulated = false;
 
   constructor(
-    filter: InnovationFilter,
+    private readonly filter: InnovationFilter,
     private readonly window: InnovationWindow,
     private readonly channels: number,
+    /** Whether C is the window's own covariance, or the identity. */
+    private readonly robust = window.robust,
   ) {
     const { outputs, length } = window;
     const lags = filter.past + 1;
     this.lags = lags;
+    this.owners = Int32Array.from({ length: (length + lags - 1) * channels }, (_, i) => i % channels);
     this.scores = new Float64Array(channels);
     this.sizes = new Float64Array(channels);
     this.memory = createWorkspace({
@@ -41,7 +63,9 @@ export class StepIsolation {
       residual: outputs * length,
       sums: (length + 2 * lags) * outputs,
       block: lags * lags + length * length,
-      correlation: channels,
+      crossings: channels * lags * lags,
+      correlation: (length + lags - 1) * channels,
+      products: (length + lags - 1) * channels,
       energy: (length + lags) * channels,
     });
     const { kernels, responses, overlaps } = this.memory;
@@ -80,14 +104,23 @@ export class StepIsolation {
     const width = lags * outputs;
     scores.fill(0);
     sizes.fill(0);
+    correlation.fill(0);
     for (let onset = 0; onset < length + lags - 1; onset++) {
-      for (let j = 0; j < channels; j++) correlation[j] = 0;
+      const first = onset * channels;
       const tails = sums.byteOffset + 8 * onset * outputs;
-      kernels.multiplyVector(channels, width, 1, responses.byteOffset, width, tails, correlation.byteOffset);
+      kernels.multiplyVector(
+        channels,
+        width,
+        1,
+        responses.byteOffset,
+        width,
+        tails,
+        correlation.byteOffset + 8 * first,
+      );
       for (let j = 0; j < channels; j++) {
-        const size = correlation[j] / energy[onset * channels + j];
-        const score = size * correlation[j] - (onset > 0 ? searchCost : 0);
-        if (score > scores[j] && energy[onset * channels + j] > 0) {
+        const size = correlation[first + j] / energy[first + j];
+        const score = size * correlation[first + j] - (onset > 0 ? searchCost : 0);
+        if (score > scores[j] && energy[first + j] > 0) {
           scores[j] = score;
           sizes[j] = size;
         }
@@ -95,39 +128,72 @@ export class StepIsolation {
     }
   }
 
-  /** The decorrelated window, with the signature of a step on every channel at every onset. */
-  evidence(names: readonly string[]): FaultRegression {
-    const { lags, window } = this;
-    const { outputs, length } = window;
-    const { responses, steps } = this.memory;
-    this.tabulateEnergies();
-    const candidates = names.flatMap((name, j) =>
-      Array.from({ length: length + lags - 1 }, (_, onset) => {
-        const signature = new Float64Array(outputs * length);
-        for (let lag = 0; lag < lags && onset + lag - lags + 1 < length; lag++) {
-          const start = Math.max(0, onset + lag - lags + 1);
-          for (let i = 0; i < signature.length; i++) {
-            signature[i] +=
-              responses[(j * lags + lag) * outputs + Math.floor(i / length)] * steps[start * length + (i % length)];
-          }
-        }
-        return { name, signature };
-      }),
-    );
-    return { residual: window.memory.white.slice(), candidates };
+  /**
+   * The window as a regression on a step of every channel at every onset. It takes the model as exact: S would put the
+   * regressors that one fault moves down to model error, and with that excuse a second fault on any output.
+   */
+  stepFit(): StepFit {
+    if (this.robust) {
+      this.nominal ??= new StepIsolation(this.filter, this.window, this.channels, false);
+      return this.nominal.stepFit();
+    }
+    this.fit();
+    const { kernels, residual } = this.memory;
+    return {
+      owners: this.owners,
+      energies: this.memory.energy,
+      matches: this.memory.correlation,
+      products: (step) => this.productsOf(step % this.channels, Math.floor(step / this.channels)),
+      energy: kernels.dot(residual.length, residual.byteOffset, residual.byteOffset),
+      freedom: residual.length,
+      variance: 1,
+      hasLasted: (step) => step < this.channels,
+      tolerance: (step) =>
+        this.owners[step] < this.channels - this.window.outputs ? ACTUATOR_TOLERANCE : SENSOR_TOLERANCE,
+    };
+  }
+
+  /** Σₗ Σₘ gₗᵀhₘ·N(o + l, onset + m), for this channel's response h, and every response g and onset o. */
+  private productsOf(channel: number, onset: number): Float64Array {
+    const { kernels, responses, crossings, products } = this.memory;
+    const { channels, lags } = this;
+    const { outputs, length } = this.window;
+    const [all, C] = [responses.byteOffset, crossings.fill(0).byteOffset];
+    const h = all + 8 * channel * lags * outputs;
+    kernels.multiplyTransposed(channels * lags, lags, outputs, 1, all, outputs, h, outputs, C, lags);
+    products.fill(0);
+    for (let other = 0; other < length + lags - 1; other++) this.addProducts(crossings, other, onset, products);
+    return products;
+  }
+
+  /** Adds, for each channel, its lags × lags `overlaps` weighed by N(first + l, second + m), to row `first` of `into`. */
+  private addProducts(overlaps: Float64Array, first: number, second: number, into: Float64Array): void {
+    const { kernels, block } = this.memory;
+    const { channels, lags } = this;
+    const { length } = this.window;
+    const square = lags * lags;
+    for (let l = 0; l < lags; l++) {
+      const a = Math.max(0, first + l - lags + 1);
+      for (let m = 0; m < lags; m++) {
+        const b = Math.max(0, second + m - lags + 1);
+        block[l * lags + m] = a < length && b < length ? block[square + a * length + b] : 0;
+      }
+    }
+    const row = into.byteOffset + 8 * first * channels;
+    kernels.multiplyVector(channels, square, 1, overlaps.byteOffset, square, block.byteOffset, row);
   }
 
   /** `steps` holds each unit step made white in time, so N = steps·stepsᵀ. For a nominal window nothing changes. */
   private tabulateEnergies(): void {
-    if (this.tabulated && !this.window.robust) return;
+    if (this.tabulated && !this.robust) return;
     this.tabulated = true;
     const { kernels, factor, steps, block, overlaps, energy } = this.memory;
-    const { channels, lags } = this;
+    const { lags } = this;
     const { length } = this.window;
     const square = lags * lags;
     for (let a = 0; a < length; a++) for (let t = 0; t < length; t++) steps[a * length + t] = t >= a ? 1 : 0;
     const N = block.byteOffset + 8 * square;
-    if (this.window.robust) {
+    if (this.robust) {
       factor.set(this.window.memory.factor);
       kernels.solveLower(length, factor.byteOffset, length, steps.byteOffset, length, length);
     }
@@ -145,17 +211,7 @@ export class StepIsolation {
       length,
     );
     energy.fill(0);
-    for (let onset = 0; onset < length + lags - 1; onset++) {
-      for (let l = 0; l < lags; l++) {
-        const a = Math.max(0, onset + l - lags + 1);
-        for (let m = 0; m < lags; m++) {
-          const b = Math.max(0, onset + m - lags + 1);
-          block[l * lags + m] = a < length && b < length ? block[square + a * length + b] : 0;
-        }
-      }
-      const row = energy.byteOffset + 8 * onset * channels;
-      kernels.multiplyVector(channels, square, 1, overlaps.byteOffset, square, block.byteOffset, row);
-    }
+    for (let onset = 0; onset < length + lags - 1; onset++) this.addProducts(overlaps, onset, onset, energy);
   }
 
   /** R(a) = white·steps(a), stored from p samples before the window, where it is R(0), to p after, where it is 0. */
@@ -163,7 +219,11 @@ export class StepIsolation {
     const { kernels, steps, residual, sums } = this.memory;
     const { outputs, length } = this.window;
     const before = (this.lags - 1) * outputs;
-    residual.set(this.window.memory.white);
+    const { white, innovations } = this.window.memory;
+    if (this.robust) residual.set(white);
+    else
+      for (let i = 0; i < residual.length; i++)
+        residual[i] = innovations[(i % length) * outputs + Math.floor(i / length)];
     sums.fill(0);
     const R = sums.byteOffset + 8 * before;
     kernels.multiplyTransposed(

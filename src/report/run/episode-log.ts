@@ -6,14 +6,15 @@ import type { Moment } from "./envelope.js";
 /** Episodes that a report lists. The charts show the rest too. */
 export const MOST_LISTED = 1000;
 
-/** Decisions in alarm, by the suspect that each named. */
+/** Decisions in alarm, by the suspects that each named. */
 export type Votes = Map<string, number>;
 
 export interface LoggedEpisode extends Episode {
   /** Its first and last samples. For a block detector, it runs from the start of its first block. */
   from: Moment;
   to: Moment;
-  /** Decisions above the threshold. */
+  /** Its decisions, and those above the threshold. */
+  decisions: number;
   above: number;
   votes: Votes;
   /** Whether it was still going at the last decision. */
@@ -49,10 +50,12 @@ export class EpisodeLog {
     this.above += above;
     if (alarm === 1) {
       this.alarms++;
-      this.current ??= { from: { ...from }, to: { ...to }, above: 0, votes: new Map() };
+      this.current ??= { from: { ...from }, to: { ...to }, above: 0, decisions: 0, votes: new Map() };
       Object.assign(this.current.to, to);
       this.current.above += above;
-      addVotes(this.current.votes, suspect, 1);
+      this.current.decisions++;
+      for (const name of this.stepper.namesSeveral ? this.stepper.named : [suspect])
+        addVotes(this.current.votes, name, 1);
     }
     this.keep(this.tracker.observe(to.sample), false);
   }

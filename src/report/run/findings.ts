@@ -8,7 +8,7 @@ export interface RankedSuspect {
   /** The decisions in alarm that named it, and their share. */
   votes: number;
   share: number;
-  /** The longest episode in which it was the chief suspect. */
+  /** The longest episode in which it was the chief suspect, or one of several. */
   episode?: LoggedEpisode;
 }
 
@@ -25,8 +25,7 @@ export interface Findings {
   suspects: RankedSuspect[];
 }
 
-function rank(votes: Votes, episodes: readonly LoggedEpisode[]): RankedSuspect[] {
-  const total = [...votes.values()].reduce((sum, count) => sum + count, 0);
+function rank(votes: Votes, total: number, episodes: readonly LoggedEpisode[]): RankedSuspect[] {
   const byLength = episodes.toSorted((a, b) => b.above - a.above);
   return [...votes]
     .sort(([, a], [, b]) => b - a)
@@ -34,7 +33,9 @@ function rank(votes: Votes, episodes: readonly LoggedEpisode[]): RankedSuspect[]
       name,
       votes: count,
       share: count / total,
-      episode: byLength.find(({ suspect }) => suspect === name),
+      episode: byLength.find(
+        ({ suspect, together }) => suspect === name || together?.some((fault) => fault.name === name),
+      ),
     }));
 }
 
@@ -45,6 +46,7 @@ export function findingsOf(trace: RunTrace, record: RecordFacts): Findings {
   const clear = episodes.filter((episode) => chance.weigh(episode) > 1).sort((a, b) => a.start - b.start);
   const votes: Votes = new Map();
   for (const episode of clear) for (const [name, count] of episode.votes) addVotes(votes, name, count);
-  const suspects = clear.length > 0 ? rank(votes, clear) : rank(trace.log.votes, episodes);
+  const alarms = clear.reduce((sum, { decisions }) => sum + decisions, 0);
+  const suspects = clear.length > 0 ? rank(votes, alarms, clear) : rank(trace.log.votes, trace.log.alarms, episodes);
   return { trace, setting: new Setting(trace, record), chance, episodes, clear, suspects };
 }

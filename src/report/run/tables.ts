@@ -17,19 +17,23 @@ const short = (name: string): string => (name.length > LONGEST_NAME ? `${name.sl
 const unbroken = (stamp: string): Content => stamp.split(" ").map((part) => html`<span class="whole">${part}</span> `);
 
 function episodeRow(episode: LoggedEpisode, { setting, chance, trace }: Findings): Content[] {
-  const { peak, suspect, alike, size, open, change } = episode;
+  const { peak, suspect, alike, size, open, change, together } = episode;
   const [start, end] = [episode.from.sample, episode.to.sample];
   const [from, to] = [setting.place(episode.from), setting.place(episode.to)];
   const lasted =
     setting.kind === "sample" ? tally(end - start + 1, "sample") : durationText(to - from + (setting.step || 0));
+  const faults = together ?? [{ name: suspect, size }];
   const reading = chance.weigh(episode) > 1 ? html`<b class="tag">fault</b>` : "may be chance";
   return [
     html`<button data-from="${from}" data-to="${to}" title="Zoom to this episode">${unbroken(placeText(setting.kind, from))}</button>`,
     `${lasted}${open ? ", ongoing" : ""}`,
     reading,
     change === "failed" ? "dead or frozen" : (change ?? ""),
-    [setting.labelOf(suspect, short(suspect)), alike.length > 0 && html` <small>or ${short(listed(alike, 2))}</small>`],
-    size === undefined ? "" : setting.sizeText(suspect, size),
+    [
+      faults.map(({ name }) => setting.labelOf(name, short(name))).join(" and "),
+      alike.length > 0 && html` <small>or ${short(listed(alike, 2))}</small>`,
+    ],
+    faults.map(({ name, size }) => (size === undefined ? "" : setting.sizeText(name, size))).join(" and "),
     Number.isNaN(peak) ? "" : `${brief(peak / trace.stepper.threshold, 3)} ×`,
     start === end ? start : `${start}–${end}`,
   ];
@@ -59,18 +63,20 @@ export function episodeSection(findings: Findings): Content {
 
 export function suspectSection({ suspects, clear, setting }: Findings): Content {
   if (suspects.length === 0) return undefined;
+  const sizeOf = (name: string, { size }: { size?: number } = {}): string =>
+    size === undefined ? "" : setting.sizeText(name, size);
   const row = ({ name, votes, share, episode }: RankedSuspect, i: number): Content[] => [
     html`${i + 1}. <b>${setting.labelOf(name)}</b>`,
     html`<span class="bar"><i style="width:${(100 * share).toFixed(1)}%"></i></span>${shareText(share, 1)}`,
     grouped(votes),
-    episode?.size === undefined ? "" : setting.sizeText(name, episode.size),
+    sizeOf(name, episode?.together?.find((fault) => fault.name === name) ?? episode),
     short(listed(episode?.alike ?? [], 3)),
   ];
   const rows = suspects.map(row);
   const headings = ["Suspect", "Share of the alarms", ">Decisions", ">Typical size", "Cannot be told from"];
   const lead =
     clear.length > 0
-      ? "Each decision in a fault episode names its likeliest explanation. That is where the fault shows most; its cause may lie upstream."
+      ? "Each decision in a fault episode names its likeliest explanation, or several faults if no single one fits. That is where the fault shows most; its cause may lie upstream."
       : "Every alarm names its likeliest explanation, even a false one. No episode here is conclusive, so these are only hints.";
   return section(
     "Suspects",

@@ -1,5 +1,5 @@
 /** A run in one sentence. docs/reports.md gives the rules. */
-import { percent } from "../../core/text.js";
+import { listed, percent } from "../../core/text.js";
 import { ratesDiffer } from "../../records/time/timeline.js";
 import { quote, shareText, tally } from "../blocks.js";
 import type { Verdict } from "../document.js";
@@ -23,8 +23,13 @@ const distance = ({ estimate, sd }: EstimateTally): number => Math.abs(estimate)
 function sourceClause({ suspects: [chief], clear, setting }: Findings): string {
   if (!chief) return "";
   const name = setting.labelOf(chief.name, quote(chief.name));
+  const { alike = [], size, change, together } = chief.episode ?? {};
+  if (together && chief.share >= MAJORITY) {
+    const each = together.map((fault) => `${quote(fault.name)} (about ${setting.sizeText(fault.name, fault.size)})`);
+    const others = alike.length > 0 ? `, though ${listed(alike.map(quote), 3)} could stand in for one of them` : "";
+    return `, and no single fault fits it: it points to ${each.join(" and ")} together${others}`;
+  }
   if (chief.share < MAJORITY) return `, with no single suspect, though ${name} is named most often`;
-  const { alike = [], size, change } = chief.episode ?? {};
   const points = `, and points ${clear.every(({ suspect }) => suspect === chief.name) ? "" : "mostly "}to`;
   if (change === "failed") return `${points} ${name}, which is dead or frozen`;
   if (alike.length > 2) return `${points} ${name} or one of ${alike.length} others that look the same`;

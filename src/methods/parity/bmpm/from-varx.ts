@@ -9,14 +9,14 @@ import { innovationFilter, windowResponse } from "../../innovation-window.js";
 import { requireSomeSeen, windowSummary } from "../describe.js";
 import { type WindowGains, windowGains } from "../gains.js";
 import type { PlantSettings } from "../options.js";
-import { faultEffect, type Residual, requireStackable } from "../residual.js";
+import { type DenseResidual, faultEffect, requireStackable } from "../residual.js";
 import { designBmpm } from "./design.js";
 
 /** The vector test's threshold grows with its components, so an automatic window keeps to this many. */
 const [USUAL_WINDOW, USUAL_COMPONENTS] = [8, 64];
 
 /** The last `window` white innovations, from the `past` + `window` samples that they depend on. */
-function innovationResidual(model: VarxModel, window: number, names: string[], channels: number[]): Residual {
+function innovationResidual(model: VarxModel, window: number, names: string[], channels: number[]): DenseResidual {
   const filter = innovationFilter(model, false);
   const { past, inputs, outputs } = model;
   const whitening = new Matrix(filter.whitening);
