@@ -11,7 +11,7 @@ static double signature_score(Detector *d, const Test *test, const Signature *si
 {
     const int n = signature->components;
     for (int i = 0; i < n; i++) d->q[i] = project(d, test, signature->filter, i);
-    double score = n > 1 ? dot(n, d->q, d->q) - 3.0 * (n - 1) : 0.0;
+    double score = n > 1 ? dot(n, d->q, d->q) - 3.0 * (double)(n - 1) : 0.0;
     for (int k = 0; k < signature->onsets; k++) {
         const double *step = signature->steps + k * n;
         const double match = dot(n, step, d->q);

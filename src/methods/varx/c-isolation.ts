@@ -112,7 +112,7 @@ export function isolationPart({ filter, window }: VarxGains, { channels, outputs
     },
     {
       code: scoring(
-        robust ? "d->overlaps[a * DETECTOR_LENGTH + (onset + m > 0 ? onset + m : 0)]" : "DETECTOR_LENGTH - a",
+        robust ? "d->overlaps[a * DETECTOR_LENGTH + (onset + m > 0 ? onset + m : 0)]" : "(double)(DETECTOR_LENGTH - a)",
       ),
     },
   );
