@@ -55,6 +55,8 @@ export interface Isolator {
   readonly names: readonly string[];
   /** Samples for which an onset stays in view. */
   readonly window: number;
+  /** The share by which its scores may be off at present, if they may. */
+  readonly doubt?: number;
   /** Each fault's score, as `Suspect` has it. The array is reused. */
   score(): Float64Array;
   /** `threshold` is the monitor's. It holds until the next sample. May allocate. */

@@ -8,6 +8,9 @@ import { DECISIVE_SCORE } from "../methods/suspects.js";
 
 /** Successive windows share most of their samples, so the set is reviewed only this often in the length of one. */
 const REVIEWS_PER_WINDOW = 4;
+/** A set that has stood for this many reviews is only tested for a further fault, with a full search once in so many. */
+const TRUSTED_AFTER = 4 * REVIEWS_PER_WINDOW;
+const CONFIRMATIONS = 8 * REVIEWS_PER_WINDOW;
 
 /** The size of one of several faults is remembered once it is this many standard deviations from zero. */
 const WELL_MEASURED = 7;
@@ -24,9 +27,10 @@ const TWIN_SHARE = 0.05;
 /** The design's "Cannot tell" pairs, as a summary's figures hold them. */
 const twinsSchema = z.array(z.object({ faults: z.tuple([z.string(), z.string()]) })).catch([]);
 
-/** Places in `counters`: rows in alarm until the next review, and decisions since the last one in alarm. */
+/** Places in `counters`: rows in alarm until the next review, decisions since the last, and reviews that agreed. */
 const WAIT = 0;
 const QUIET = 1;
+const STEADY = 2;
 
 /** What a fault was at the latest review. */
 const MEMBER = 1;
@@ -46,7 +50,7 @@ export class Naming {
   suspects = NO_NAMES;
   alike = NO_NAMES;
 
-  private readonly counters = new Float64Array(2);
+  private readonly counters = new Float64Array(3);
   private readonly known: Float64Array;
   /** Per known fault: its size when that was last well measured; 0 before that, and NaN once it is over. */
   private readonly measured: Float64Array;
@@ -108,7 +112,7 @@ export class Naming {
 
   private isRival(scores: Float64Array, best: number, other: number): boolean {
     const behind = scores[best] - scores[other];
-    if (behind < DECISIVE_SCORE) return other !== best;
+    if (behind < DECISIVE_SCORE + (this.isolator.doubt ?? 0) * Math.max(0, scores[best])) return other !== best;
     return behind < TWIN_SCORE + TWIN_SHARE * scores[best] && this.twins[best].includes(other);
   }
 
@@ -122,11 +126,14 @@ export class Naming {
   }
 
   private review(scores: Float64Array, best: number): void {
-    const { known, measured, roles, sizes } = this;
+    const { counters, known, measured, roles, sizes } = this;
     const before = [...known.keys()].filter((j) => known[j]);
     const search = new SetSearch(new Steps(this.isolator.stepFit(this.threshold), scores.length), before);
-    const alone = before.every((fault) => fault === best) ? search.fitAlone(best) : undefined;
-    const set = alone ?? search.findSet(this.solver);
+    const steady = counters[STEADY];
+    const isExpected =
+      before.length > 1 ? steady >= TRUSTED_AFTER && steady % CONFIRMATIONS !== 0 : before.every((j) => j === best);
+    const confirmed = isExpected ? search.confirm(before.length > 1 ? before : [best]) : undefined;
+    const set = confirmed ?? search.findSet(this.solver);
     // What fits badly is no ground for a new name, but none against an old one either.
     const members = set.members.filter(({ fault }) => set.fits || known[fault]);
     const unseen = before.filter((j) => !members.some(({ fault }) => fault === j) && this.mayRemain(j, set));
@@ -137,13 +144,15 @@ export class Naming {
     for (const fault of unseen) [roles[fault], known[fault], sizes[fault]] = [MEMBER, 1, measured[fault]];
     for (const member of members) {
       const { fault, size, sd } = member;
-      const certain = member.certain && (isClear || !alone);
+      const certain = member.certain && (isClear || !confirmed || before.length > 1);
       [roles[fault], known[fault], sizes[fault]] = [MEMBER, Number(certain || before.includes(fault)), size];
       if (isOver(member, measured[fault])) measured[fault] = NaN;
       const isMeasured = certain && set.fits && members.length > 1 && Math.abs(size) > WELL_MEASURED * sd;
       if (isMeasured && !Number.isNaN(measured[fault])) measured[fault] = size;
     }
     for (const fault of before) measured[fault] = known[fault] ? measured[fault] : 0;
+    const isSame = known.every((isKnown, j) => Boolean(isKnown) === before.includes(j));
+    counters[STEADY] = isSame && set.fits ? steady + 1 : 0;
     if (members.length + unseen.length < 2) roles.fill(0);
   }
 

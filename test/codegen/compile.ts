@@ -21,6 +21,17 @@ export function compile(files, flags = []) {
   return (input = "") => spawnSync(path("program"), { ...options, input });
 }
 
+/** The code and constants of an export's step at -Os, as `size` counts them. */
+export function flashBytes(files, flags = []) {
+  const path = scratch();
+  for (const [name, text] of Object.entries(files)) writeFileSync(path(name), text);
+  const options = { cwd: path(), encoding: "utf8" };
+  const built = spawnSync(compiler, [...FLAGS, "-Os", ...flags, "-c", "monitor.c"], options);
+  if (built.status !== 0) throw new Error(`${compiler} failed: ${built.error ?? built.stderr}`);
+  const [text, data] = spawnSync("size", ["monitor.o"], options).stdout.split("\n")[1].trim().split(/\s+/);
+  return Number(text) + Number(data);
+}
+
 /** Runs the example program of a monitor, and returns what it writes. */
 export function example(monitor) {
   const program = compile(exportC(monitor));

@@ -17,7 +17,12 @@ function comparerFor(monitor) {
   writeFileSync(path("monitor.json"), JSON.stringify(monitor));
   return async (csv) => {
     writeFileSync(path("record.csv"), csv);
-    const expected = cellsOf((await faultcone(["run", path("monitor.json"), path("record.csv")])).stdout);
+    // The C names one fault, so it has no columns for sets.
+    const {
+      suspects: _,
+      alike: __,
+      ...expected
+    } = cellsOf((await faultcone(["run", path("monitor.json"), path("record.csv")])).stdout);
     const actual = cellsOf(program(csv));
     expect(Object.keys(actual)).toEqual(Object.keys(expected));
     for (const [heading, cells] of Object.entries(expected)) {

@@ -22,11 +22,12 @@ const faults = [
 const noisier = (value, k) => (k > 560 ? value + 9 * Math.sin(k * k) : value);
 const faulty = spoilt(altered(columnsOf(flight(2, 620, { faults })), "y4", noisier), "y3");
 
-/** Where faults explain the data equally well, the library's choice among them is left to rounding. */
+/** The C names the best single fault, also where the library names a set. A tie is left to rounding. */
 function expectSameSuspects(monitor, columns, named) {
   monitor.reset();
   for (const [k, name] of named.entries()) {
-    const { suspect = "" } = monitor.step(monitor.channels.map((channel) => columns[channel][k]));
+    const row = monitor.step(monitor.channels.map((channel) => columns[channel][k]));
+    const suspect = row.suspects?.length > 1 ? monitor.suspects()[0].name : (row.suspect ?? "");
     if (name === suspect) continue;
     const score = (wanted) => monitor.suspects().find((other) => other.name === wanted)?.score;
     expect(Math.abs(score(name) / score(suspect) - 1), `${name} for ${suspect} at ${k + 1}`).toBeLessThan(1e-9);
@@ -69,6 +70,7 @@ describeWithCompiler("the exported C gives the library's results to 1e-9", () =>
     ["varx with feedthrough and a window of 1", fromData({ feedthrough: true, window: 1 })],
     ["bmpm-vector from data", fromData({ detector: "bmpm-vector", falseAlarmRate: 0.1, window: 6 })],
     ["parity", fromPlant({ detector: "parity" })],
+    ["glr with few directions left out", fromPlant({ detector: "glr", watch: "u1,y1,y2", window: 4 })],
     ["glr with tracking", fromPlant({ detector: "glr", basis: 2, estimate: "u1,y2" })],
     [
       "smoothed-glr with the horizon estimator",
@@ -140,7 +142,7 @@ describeWithCompiler("the exported C gives the library's results to 1e-9", () =>
 
   test.each([
     ["faults that cannot be told apart", { watch: "torque,voltage,angle" }],
-    ["a window too short for an interim test", { window: 2 }],
+    ["a window that only just fixes the state", { window: 2 }],
   ])("a Kalman prior, with %s", async (_, options) => {
     const monitor = await designMonitorFromPlant(dcMotor, { detector: "smoothed-glr", ...options });
     const record = simulate(dcMotor, { seed: 3, samples: 500, faults: [{ fault: "torque", size: 0.2, start: 150 }] });

@@ -29,8 +29,10 @@ export interface FaultSet {
   sizesIfLasted(fault: number): Size[];
 }
 
-/** An explanation has at most this many steps. */
-const MOST_STEPS = 12;
+/** More faults than this at once are a change in the plant, which no list of names explains. */
+const MOST_FAULTS = 4;
+/** An explanation has at most this many steps: enough to show that. */
+const MOST_STEPS = 10;
 /** A fault that needs more steps than this in one window is moving, and others may only be making up for its shape. */
 const STEPS_PER_FAULT = 2;
 /** A fit may leave this many times what its steps' tolerances account for. */
@@ -54,10 +56,18 @@ export class SetSearch {
     this.empty = Explanation.empty(steps);
   }
 
-  /** The test that comes before the program: given this fault's best step, no step of another is worth its cost. */
-  fitAlone(fault: number): FaultSet | undefined {
-    const fit = this.extend(this.empty, (other) => other === fault, 0);
-    return this.extend(fit, (other) => other !== fault) === fit ? this.setOf(fit, [], []) : undefined;
+  /**
+   * The test that comes before the program: given the best steps of these faults, no step of another is worth its
+   * cost. One fault gets one step, since with many it could pass for two.
+   */
+  confirm(faults: readonly number[]): FaultSet | undefined {
+    const isOne = (fault: number): boolean => faults.includes(fault);
+    const fit = faults.length > 1 ? this.improve(this.settled(), isOne) : this.extend(this.empty, isOne, 0);
+    const { worth } = this.offers(fit);
+    const { tolerated } = fit.misfit();
+    return worth.every((gain, j) => isOne(j) || gain * this.steps.variance <= tolerated)
+      ? this.setOf(fit, [], [])
+      : undefined;
   }
 
   /**
@@ -72,10 +82,9 @@ export class SetSearch {
   }
 
   private search(solver?: Solver): FaultSet {
-    const { steps, known } = this;
+    const { steps } = this;
     const proposed = this.significant(lasso(steps, Math.sqrt(steps.stepCost), solver).chosen);
-    const settled = known.flatMap((fault) => steps.lastedSteps(fault).slice(-1));
-    const starts = [proposed, settled].map((chosen) => chosen.reduce((fit, step) => fit.with(step), this.empty));
+    const starts = [proposed.reduce((fit, step) => fit.with(step), this.empty), this.settled()];
     let best = this.bestOf(starts.map((start) => this.improve(start, () => true)));
     let others = this.withoutEach(best);
     while (this.bestOf([best, ...others]) !== best) {
@@ -93,6 +102,12 @@ export class SetSearch {
     return { ...set, fits: set.fits && isNeeded };
   }
 
+  /** The known faults, as steps that have settled. */
+  private settled(): Explanation {
+    const steps = this.known.flatMap((fault) => this.steps.lastedSteps(fault).slice(-1));
+    return steps.reduce((fit, step) => fit.with(step), this.empty);
+  }
+
   private setOf(fit: Explanation, doubtful: readonly number[], rivals: readonly number[]): FaultSet {
     const { steps } = this;
     const { excess, tolerated } = fit.misfit();
@@ -101,7 +116,7 @@ export class SetSearch {
     return {
       members: fit.faults.map((fault) => ({ fault, ...fit.sizeOf(fault), certain: !doubtful.includes(fault) })),
       rivals: [...new Set(rivals)].filter((fault) => !fit.faults.includes(fault)),
-      fits: excess <= MISFIT_TOLERANCES * tolerated && !owners.some(isMoving),
+      fits: excess <= MISFIT_TOLERANCES * tolerated && !owners.some(isMoving) && fit.faults.length <= MOST_FAULTS,
       sizesIfLasted: (fault) => steps.lastedSteps(fault).map((step) => fit.sizeIfAdded(step)),
     };
   }

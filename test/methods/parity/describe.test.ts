@@ -122,6 +122,6 @@ test.each([
 });
 
 test("a filter that is slow to settle is pointed out", async () => {
-  const { summary } = await designMonitorFromPlant({ A: 1, C: 1, E: 1, Q: 1e-6, R: 1 }, { window: 8 });
+  const { summary } = await designMonitorFromPlant({ A: 1, C: 1, E: 1, Q: 1e-8, R: 1 }, { window: 16 });
   expect(summary.warnings).toEqual([expect.stringMatching(/needs \d{4} samples to settle/)]);
 });

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { designMonitorFromPlant, loadMonitor, simulate } from "faultcone";
 import { describe, expect, test } from "vitest";
@@ -5,6 +6,7 @@ import { dcMotor } from "../../../problems/plants/dc-motor.js";
 import { satellite } from "../../../problems/plants/satellite.js";
 import { vtolFeedback, wanVtol } from "../../../problems/plants/vtol.js";
 import { identity } from "../../../src/linalg/matrix.js";
+import { KalmanDetector } from "../../../src/methods/parity/kalman/stage.js";
 import { WindowDetector } from "../../../src/methods/parity/stage.js";
 import { Random } from "../../../src/stats/random.js";
 import { expectClose } from "../../support/close.js";
@@ -151,6 +153,25 @@ test.each([true, false])(
 
 test("damaged gains are refused", async () => {
   const { gains } = (await designMonitorFromPlant(dcMotor, { window: 8 })).toJSON().detector;
+  const [fault] = gains.faults;
+  for (const change of [
+    { window: 9 },
+    { without: false, directions: [] },
+    { span: 2 },
+    { predictor: gains.predictor.slice(1) },
+    { prior: { ...gains.prior, correction: gains.prior.correction.slice(1) } },
+    { faults: [{ ...fault, ages: [9] }] },
+    { faults: [{ ...fault, ages: [], older: [] }] },
+    { faults: [{ ...fault, older: [[1]] }] },
+  ]) {
+    expect(() => new KalmanDetector({ ...gains, ...change }, 2)).toThrow(/must be|no rows|span is/);
+  }
+});
+
+test("damaged dense gains are refused", () => {
+  const stored = new URL("../../fixtures/stored/1/smoothed-glr-nominal.monitor.json", import.meta.url);
+  const { gains } = JSON.parse(readFileSync(stored, "utf8")).detector;
+  expect(new WindowDetector(gains, 3).statistic()).toBeNaN();
   const signatures = [{ ...gains.signatures[0], steps: [[1]] }];
   const prior = { ...gains.prior, restart: gains.prior.restart.slice(1) };
   for (const change of [
@@ -161,6 +182,6 @@ test("damaged gains are refused", async () => {
     { prior },
     { signatures },
   ]) {
-    expect(() => new WindowDetector({ ...gains, ...change }, 2)).toThrow(/must be|no rows|span is/);
+    expect(() => new WindowDetector({ ...gains, ...change }, 3)).toThrow(/must be|no rows|span is/);
   }
 });

@@ -78,11 +78,20 @@ export class FilteredWindow<Extra extends string> {
   }
 
   /** Whether the filter still allows for not having known its first state. */
-  get isSettling(): boolean {
+  private get isSettling(): boolean {
     const { counters, filling } = this;
     const { prior } = this.gains;
     if (!prior || !counters[RESTARTS]) return false;
     return counters[AGE] >= filling && counters[AGE] < filling + prior.settling;
+  }
+
+  /** About the variance that the unknown start still adds to a window of the stationary filter's innovations. */
+  get unsettled(): number {
+    if (!this.isSettling) return 0;
+    let sum = 0;
+    for (let i = 0; i < this.outputs; i++)
+      sum += this.seeSpread(this.memory.whitening.byteOffset + 8 * i * this.memory.vector.length);
+    return this.gains.window * sum;
   }
 
   /** Returns whether there is a residual. */
@@ -160,13 +169,21 @@ export class FilteredWindow<Extra extends string> {
     }
   }
 
+  /** Leaves h = Xᵀ·w in `product`, for the row w of `whitening` at `row`, and returns hᵀh. */
+  private seeSpread(row: number): number {
+    const { kernels, spread, product } = this.memory;
+    const rank = spread.length / this.states;
+    const h = product.fill(0).byteOffset;
+    kernels.combineRows(this.states, rank, 1, spread.byteOffset, rank, row, h);
+    return kernels.dot(rank, h, h);
+  }
+
   /** Corrects x̂ and X by one innovation, whose row of `whitening` is at `row`. Returns it with unit variance. */
   private measureStart(row: number, innovation: number): number {
     const { kernels, vector, spread, product } = this.memory;
     const rank = spread.length / this.states;
-    const h = product.fill(0).byteOffset;
-    kernels.combineRows(this.states, rank, 1, spread.byteOffset, rank, row, h);
-    const variance = 1 + kernels.dot(rank, h, h);
+    const h = product.byteOffset;
+    const variance = 1 + this.seeSpread(row);
     const sd = Math.sqrt(variance);
     for (let i = 0; i < this.states; i++) {
       const x = spread.byteOffset + 8 * i * rank;

@@ -10,8 +10,8 @@ import { type KalmanGains, stepsOf } from "./gains.js";
 
 /** The share of a residual that steps may miss, since only some onsets are tried. */
 const TOLERANCE = 0.001;
-/** The same while the filter settles, when its gain is not the one that the steps were worked out for. */
-const SETTLING_TOLERANCE = 0.1;
+/** The window's samples were filtered when the start still added more variance than it does now: about twice. */
+const OLDER_SPREAD = 2;
 
 /** Runs `KalmanGains`. */
 export class KalmanDetector implements Detector, Isolator {
@@ -57,6 +57,13 @@ export class KalmanDetector implements Detector, Isolator {
     this.state = [...this.filter.state, this.sizes.state];
   }
 
+  /** The steps are the stationary filter's. One that settles has taken about this share of an old one for the state,
+   * and far less of a new one. */
+  get doubt(): number {
+    const unsettled = OLDER_SPREAD * this.filter.unsettled;
+    return unsettled / (1 + unsettled);
+  }
+
   push(sample: Float64Array): void {
     if (this.filter.push(sample)) this.sizes.push(this.filter.size());
   }
@@ -88,7 +95,8 @@ export class KalmanDetector implements Detector, Isolator {
 
   stepFit(threshold: number): StepFit {
     const { gains, owners, energies } = this;
-    const { residual, memory, isSettling } = this.filter;
+    const { residual, memory } = this.filter;
+    const { doubt } = this;
     const size = residual.length;
     const raised = (threshold / gains.threshold) ** (gains.evaluation === "squares" ? 1 : 2);
     const productsWith = (x: Float64Array): Float64Array => this.correlate(memory.steps, x, memory.matches).slice();
@@ -101,7 +109,7 @@ export class KalmanDetector implements Detector, Isolator {
       freedom: size - (gains.prior ? 0 : gains.unknown.length),
       variance: Math.max(1, raised),
       hasLasted: (step) => this.lasted[step],
-      tolerance: () => (isSettling ? SETTLING_TOLERANCE : TOLERANCE),
+      tolerance: (step) => TOLERANCE + (this.lasted[step] ? doubt : (doubt / OLDER_SPREAD) ** 2),
     };
   }
 
