@@ -28,7 +28,7 @@ test.each([
   ["log", "y1", "y2", quadrupleTank],
   ["log", "u1", "y2", threeTank],
   ["log", "y1", "y3", triplex],
-  ["log", "y1", "y3", wanVtol],
+  ["log", "y2", "y3", wanVtol],
   ["log", "y1", "y2", widePlant(21, 4)],
   ["log", "y2", "y5", widePlant(22, 5)],
 ])("from a %s, %s and %s are both named, and each alone by itself (%#)", async (source, a, b, plant) => {

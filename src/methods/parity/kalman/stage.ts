@@ -10,8 +10,10 @@ import { type KalmanGains, stepsOf } from "./gains.js";
 
 /** The share of a residual that steps may miss, since only some onsets are tried. */
 const TOLERANCE = 0.001;
-/** The window's samples were filtered when the start still added more variance than it does now: about twice. */
-const OLDER_SPREAD = 2;
+/** The window's samples were filtered when the start still added more variance than it does now: about thrice. */
+const OLDER_SPREAD = 3;
+/** A step that began within the window suffers far less from that than one that has fed the filter from its start. */
+const NEW_STEP_POWER = 3;
 
 /** Runs `KalmanGains`. */
 export class KalmanDetector implements Detector, Isolator {
@@ -57,8 +59,7 @@ export class KalmanDetector implements Detector, Isolator {
     this.state = [...this.filter.state, this.sizes.state];
   }
 
-  /** The steps are the stationary filter's. One that settles has taken about this share of an old one for the state,
-   * and far less of a new one. */
+  /** The steps are the stationary filter's. One that settles has taken about this share of an old one for the state. */
   get doubt(): number {
     const unsettled = OLDER_SPREAD * this.filter.unsettled;
     return unsettled / (1 + unsettled);
@@ -109,7 +110,7 @@ export class KalmanDetector implements Detector, Isolator {
       freedom: size - (gains.prior ? 0 : gains.unknown.length),
       variance: Math.max(1, raised),
       hasLasted: (step) => this.lasted[step],
-      tolerance: (step) => TOLERANCE + (this.lasted[step] ? doubt : (doubt / OLDER_SPREAD) ** 2),
+      tolerance: (step) => TOLERANCE + (this.lasted[step] ? doubt : doubt ** NEW_STEP_POWER),
     };
   }
 
