@@ -8,6 +8,7 @@
 import { InputError } from "../core/errors.js";
 import type { Detector, Estimator } from "../core/stage.js";
 import { brief, listed } from "../core/text.js";
+import { hasLeverage } from "../methods/c/innovations.js";
 import { stageShape } from "../methods/channels.js";
 import { detectorKinds } from "../methods/registry.js";
 import type { MonitorFile } from "../monitor/file.js";
@@ -90,6 +91,8 @@ function probe(
   const { detector, estimator } = stages(isFloat);
   const { gains, threshold = 1 } = file.detector ?? {};
   const power = gains && "evaluation" in gains && gains.evaluation !== "squares" ? 1 : 1 / 2;
+  // Where the healthy data excuse large signals, the errors come of a covariance, and so go with the statistic.
+  const isRelative = file.range !== undefined && gains !== undefined && "filter" in gains && hasLeverage(gains.filter);
   const [estimate, sd] = [0, 1].map(() => new Float64Array(file.estimator?.faults.length ?? 0));
   const [values, allowed] = [NaN, DETECTOR_ERROR].map((value) =>
     new Float64Array(samples * (1 + sd.length)).fill(value),
@@ -107,6 +110,7 @@ function probe(
     estimator?.push(sample);
     for (const array of rounded) roundOff(array);
     if (detector) values[at] = (detector.statistic() / threshold) ** power;
+    if (isRelative) allowed[at] *= Math.max(1, values[at]);
     if (!estimator?.read(estimate, sd)) continue;
     values.set(estimate, at + 1);
     for (let j = 0; j < sd.length; j++) allowed[at + 1 + j] = ESTIMATE_ERROR * sd[j];

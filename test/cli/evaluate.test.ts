@@ -69,7 +69,7 @@ test("run names a sensor that is dead all day, does without it under --ignore, a
   const { a: _, ...without } = tankLog(2, 300);
   const command = inFolder({ "dead.csv": altered(tankLog(2, 300), "a", () => NaN), "without.csv": without });
   const dead = await command("run", "monitor.json", "dead.csv", "--fail-on-alarm", "--report", "dead.html");
-  expect([dead.status, dead.stdout.trimEnd().split(",").at(-1)]).toEqual([3, "a"]);
+  expect([dead.status, dead.stdout.trimEnd().split(",").at(-3)]).toEqual([3, "a"]);
   expect(readFileSync(command.path("dead.html"), "utf8")).toContain("“a”, which is dead or frozen");
   const { status, stdout, stderr } = await command(
     "run",

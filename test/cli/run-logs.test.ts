@@ -131,7 +131,7 @@ describe("several files", () => {
       k < 100 ? `${line},a` : `${line.replace(/^\d+/, String(k - 99))},b`,
     );
     expect(linesIn(result)).toEqual([...joined, ...(await alone(other, ",'=c"))]);
-    expect(result.stdout).toMatch(/^sample,.*,bad_data,failed_sensors,file\n/);
+    expect(result.stdout).toMatch(/^sample,.*,bad_data,failed_sensors,suspects,alike,file\n/);
     expect(result.stderr.match(/^\S+: \d+ samples/gm)).toEqual(["a: 100 samples", "b: 200 samples", "=c: 300 samples"]);
   });
 
@@ -198,7 +198,7 @@ describe("a half-written last line", () => {
   test("is otherwise bad data, unlike a whole one that only lacks its line end", async () => {
     const result = await runOn(cut);
     expect([linesIn(result)[99], result.stderr]).toEqual([
-      expect.stringMatching(/^100,9.9,.*,0,,0,1,$/),
+      expect.stringMatching(/^100,9.9,.*,0,,0,1,,,$/),
       expect.stringContaining("no line end"),
     ]);
     expect(linesIn(await runOn(csvOf(healthy).trimEnd()))).toEqual(await alone(healthy));

@@ -32,7 +32,7 @@ describe("results", () => {
     const { stdout, stderr, status } = await plain();
     expect([status, stdout.split("\n")[0]]).toEqual([
       0,
-      "sample,time,statistic,threshold,alarm,suspect,level_estimate,level_sd,out_of_range,bad_data,failed_sensors",
+      "sample,time,statistic,threshold,alarm,suspect,level_estimate,level_sd,out_of_range,bad_data,failed_sensors,suspects,alike",
     ]);
     const result = monitor.run(await parseRecord(csv));
     const { estimate, sd } = result.estimates.level;

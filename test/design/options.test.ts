@@ -31,7 +31,8 @@ describe("an option that does nothing is named, and changes nothing", () => {
     [healthy, { textbook: true }, { validate: healthy }, "--validate has no effect with --textbook."],
     [plant, {}, { past: 3 }, "--past has no effect with --model."],
     [plant, {}, { inputs: "u1" }, "--inputs has no effect with --model."],
-    [plant, {}, { solver: "scs" }, /this design has no cone program/],
+    [plant, { detector: "none", estimate: "y1", estimator: "nominal" }, { solver: "scs" }, /has no cone program/],
+    [plant, { detector: "parity", textbook: true }, { solver: "scs" }, /this design has no cone program/],
     [plant, { alpha: 0.9 }, { falseAlarmRate: 0.2 }, "--false-alarm-rate has no effect with --alpha."],
     [plant, { estimate: "y1", estimator: "offline" }, { gammaF2: 0.5 }, "--gamma-f2 has no effect with --model."],
   ])("%#: %3$j", async (source, options, extra, message) => {

@@ -37,10 +37,13 @@ export async function designPlantDetector(
   const { window, disturbances } = scope;
   const facts = disturbances.length > 0 ? [{ label: "Decoupled", text: listed(disturbances) }] : [];
   const design = { method, window, test, faults: residual.faults };
+  const gains = gainsOf(method, residual, test, settings);
+  const isIdle = settings.solver === "scs" && gains.kind === "window" && !method.startsWith("bmpm");
+  const warnings = isIdle ? ["--solver has no effect here: this design has no cone program."] : [];
   return {
-    gains: gainsOf(method, residual, test, settings),
+    gains,
     threshold: test.threshold,
-    summary: windowSummary(design, joinSummaries({ facts }, summary), settings),
+    summary: windowSummary(design, joinSummaries({ facts, warnings }, summary), settings),
   };
 }
 
