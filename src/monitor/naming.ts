@@ -41,7 +41,8 @@ export const NO_NAMES: readonly string[] = Object.freeze([]);
 /**
  * Names the faults behind each row in alarm. Once faults have settled, other sets may explain them equally well, but
  * their onsets told them apart. So a fault that was once certain stays `known`, and costs nothing to name again, for as
- * long as the residual needs it. One of several whose size was well measured stays named until the residual speaks against it.
+ * long as the residual needs it. One of several whose size was well measured stays named until the residual speaks
+ * against it.
  */
 export class Naming {
   readonly state: readonly Float64Array[];
@@ -137,14 +138,16 @@ export class Naming {
     // What fits badly is no ground for a new name, but none against an old one either.
     const members = set.members.filter(({ fault }) => set.fits || known[fault]);
     const unseen = before.filter((j) => !members.some(({ fault }) => fault === j) && this.mayRemain(j, set));
-    const isClear = !scores.some((_, j) => this.isRival(scores, best, j));
+    // One fault alone is certain only as one plain step: with two it can pass for other faults together.
+    const isClear =
+      members.length > 1 || (confirmed !== undefined && !scores.some((_, j) => this.isRival(scores, best, j)));
     roles.fill(0);
     known.fill(0);
     for (const fault of set.rivals) roles[fault] = RIVAL;
     for (const fault of unseen) [roles[fault], known[fault], sizes[fault]] = [MEMBER, 1, measured[fault]];
     for (const member of members) {
       const { fault, size, sd } = member;
-      const certain = member.certain && (isClear || !confirmed || before.length > 1);
+      const certain = member.certain && isClear;
       [roles[fault], known[fault], sizes[fault]] = [MEMBER, Number(certain || before.includes(fault)), size];
       if (isOver(member, measured[fault])) measured[fault] = NaN;
       const isMeasured = certain && set.fits && members.length > 1 && Math.abs(size) > WELL_MEASURED * sd;

@@ -81,7 +81,7 @@ test("run names a sensor that is dead all day, does without it under --ignore, a
     "--expected",
   );
   expect([status, stderr]).toEqual([0, expect.stringContaining("Ignored, and so not watched: a.")]);
-  expect(stdout).toMatch(/^[^\n]*,failed_sensors,a_expected,b_expected,c_expected\n/);
+  expect(stdout).toMatch(/^[^\n]*,failed_sensors,suspects,alike,a_expected,b_expected,c_expected\n/);
   expect(Math.abs(stdout.trimEnd().split(",").at(-3) - tankLog(2, 300).a.at(-1))).toBeLessThan(0.2);
 });
 

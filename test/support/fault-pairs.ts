@@ -7,15 +7,16 @@ import { randomPlant } from "./plants.js";
 export const widePlant = (seed, outputs) => randomPlant({ seed, states: 4, inputs: 2, outputs, faults: 0 });
 
 /** From the model, a fault is five times the promised size. From a log, it is its channel's healthy RMS. */
-export async function monitorAndSizes(plant, source, options = {}) {
+export async function monitorAndSizes(plant, source) {
   if (source === "model") {
-    const monitor = await designMonitorFromPlant(plant, options);
+    const monitor = await designMonitorFromPlant(plant);
     const { smallestFaults } = monitor.summary.figures;
     const sizes = smallestFaults.map(({ fault, size, lastingSize }) => [fault, 5 * Math.max(size, lastingSize)]);
     return { monitor, sizes: Object.fromEntries(sizes) };
   }
   const healthy = driven(plant, { seed: 99, samples: 3000 });
-  const monitor = await designMonitor(healthy, { inputs: plantFrom(plant).inputs, ...options });
+  const { inputs, D } = plantFrom(plant);
+  const monitor = await designMonitor(healthy, { inputs, feedthrough: D.norm() > 0 });
   return {
     monitor,
     sizes: Object.fromEntries(healthy.names.map((name, c) => [name, rootMeanSquare(healthy.columns[c])])),

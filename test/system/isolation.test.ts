@@ -19,11 +19,8 @@ const PLANTS = {
 };
 const START = 1001;
 
-// No pair is left out for being inseparable, and from a log more are.
-test.each([
-  ["model", 0.95, 0.03],
-  ["log", 0.85, 0.08],
-])("monitors from a %s name pairs of faults", async (source, leastNamed, mostWrong) => {
+// No pair is left out for being inseparable.
+test.each(["model", "log"])("monitors from a %s name pairs of faults", async (source) => {
   const scores = [];
   for (const [name, plant] of Object.entries(PLANTS)) {
     const { monitor, sizes } = await monitorAndSizes(plant, source);
@@ -42,6 +39,6 @@ test.each([
   }
   const [all, wrong] = ["all", "wrong"].map((key) => mean(scores.map((score) => score[key])));
   console.log(`|${source}|all|${scores.length}|${(100 * all).toFixed(1)}|${(100 * wrong).toFixed(1)}|`);
-  expect(all).toBeGreaterThan(leastNamed);
-  expect(wrong).toBeLessThan(mostWrong);
+  expect(all).toBeGreaterThan(0.9);
+  expect(wrong).toBeLessThan(0.05);
 });

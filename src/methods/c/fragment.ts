@@ -15,6 +15,7 @@ export type Field = readonly [name: string, shape: number | "bool" | "long" | "l
 /**
  * An empty state is all zeros. No name here may end as a public one does (see header.ts), or a prefix could collide.
  *
+ * Code is written for doubles, and casts a whole number that it stores in one; precision.ts narrows it to floats.
  * A detector's code defines detector_push, detector_interrupt, detector_statistic and detector_suspect on `Detector`.
  * An estimator's defines estimator_push, estimator_interrupt and estimator_read on `Estimator`.
  */

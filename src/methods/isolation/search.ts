@@ -23,7 +23,7 @@ export interface FaultSet {
   members: Member[];
   /** Faults that could take a member's place. */
   rivals: number[];
-  /** Whether a step or two of each member leave of the window what could be noise, and no single fault does about as well. */
+  /** Whether a step or two of each member leave only noise, and no single fault does about as well. */
   fits: boolean;
   /** The size that a fault which is no member would get, for each of its onsets before the window. */
   sizesIfLasted(fault: number): Size[];
