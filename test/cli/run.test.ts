@@ -48,6 +48,8 @@ describe("results", () => {
       result.outOfRange,
       result.badData,
       result.failedSensors,
+      result.suspects,
+      result.alike,
     ];
     const shown = (value) =>
       typeof value === "string" ? value : Number.isNaN(value) ? "" : String(Number(value.toPrecision(10)));

@@ -143,7 +143,7 @@ describeWithCompiler("the exported C gives the library's results to 1e-9", () =>
   test.each([
     ["faults that cannot be told apart", { watch: "torque,voltage,angle" }],
     ["a window that only just fixes the state", { window: 2 }],
-    ["a window too short to fix it", { window: 1 }],
+    ["a window too short to fix it", { window: 1, watch: "angle" }],
   ])("a Kalman prior, with %s", async (_, options) => {
     const monitor = await designMonitorFromPlant(dcMotor, { detector: "smoothed-glr", ...options });
     const record = simulate(dcMotor, { seed: 3, samples: 500, faults: [{ fault: "torque", size: 0.2, start: 150 }] });
