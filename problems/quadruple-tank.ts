@@ -60,8 +60,8 @@ const found = Array.from(
 );
 console.log(`On ${fault}, the promised step found: ${percentAlarms(found)}`);
 
-// 3. Export it, and run the C on a record in which that step begins.
-const [files, record] = [exportC(monitor, { name: "tank" }), logged(600, 3, step)];
+// 3. Export it in single precision, and run the C on a record in which that step begins.
+const [files, record] = [exportC(monitor, { name: "tank", float: true }), logged(600, 3, step)];
 const rows = Array.from({ length: record.rows }, (_, k) => record.columns.map((column) => column[k]));
 const folder = mkdtempSync(join(tmpdir(), "tank-"));
 try {

@@ -1,63 +1,21 @@
 /** Textbook plants, each with a way to drive it, and what a monitor does on them. */
 import { plantFrom, simulate } from "faultcone";
 import { dcMotor } from "../../problems/plants/dc-motor.js";
-import { quadrupleTank } from "../../problems/plants/quadruple-tank.js";
+import { quadrupleTank as dataSheet } from "../../problems/plants/quadruple-tank.js";
 import { vtolFeedback, wanVtol } from "../../problems/plants/vtol.js";
 import { Matrix } from "../../src/linalg/matrix.js";
 import { Random } from "../../src/stats/random.js";
 import { rootMeanSquare } from "../../src/stats/summary.js";
+import { threeTank, triplex, twoLags } from "./benchmark-plants.js";
 import { alarmRate } from "./plants.js";
-
-const rows = (text) => text.split(";").map((row) => row.trim().split(/ +/).map(Number));
-const noisyInputs = (model) => ({ continuous: true, F: model.B, ...model });
 
 /** `step` is the sd of the input's steps. */
 export const RIGS = {
-  // Johansson (2000).
-  "quadruple tank": { model: noisyInputs({ ...quadrupleTank, Q: 1e-3, R: 1e-4 }) },
+  "quadruple tank": { model: { ...dataSheet, F: dataSheet.B, Q: 1e-3, R: 1e-4 } },
   // In SI units, so that inputs and noises are tiny.
-  "three tanks": {
-    step: 1e-5,
-    model: noisyInputs({
-      A: rows("-0.0114 0 0.0114; 0 -0.0194 0.0114; 0.0114 0.0114 -0.0228"),
-      B: rows("64.9 0; 0 64.9; 0 0"),
-      C: Matrix.eye(3),
-      E: Matrix.eye(3).mul(-64.9),
-      faults: ["leak1", "leak2", "leak3"],
-      sampleTime: 1,
-      Q: 1e-12,
-      R: 1e-6,
-    }),
-  },
-  // The numbers of Varga's example 5.11.
-  "two lags": {
-    model: noisyInputs({
-      A: rows("-2 0; 0 -3"),
-      B: [-1, -1],
-      C: Matrix.eye(2),
-      D: [1, 1],
-      E: rows("-1 0; 0 0"),
-      F: [1, 0],
-      G: Matrix.eye(2),
-      sampleTime: 0.05,
-      Q: 0.01,
-      R: 1e-4,
-    }),
-  },
-  // The numbers of Varga's example 5.10.
-  triplex: {
-    model: noisyInputs({
-      A: rows("-1 0.5; 0 -2"),
-      B: [1, 1],
-      C: rows("1 1; 1 1; 1 1"),
-      E: rows("1 0 0 0; -0.3 0 0 0"),
-      G: rows("1 1 0 0; 1 0 1 0; 1 0 0 1"),
-      faults: ["d", "s1", "s2", "s3"],
-      sampleTime: 0.1,
-      Q: 1e-4,
-      R: 1e-4,
-    }),
-  },
+  "three tanks": { step: 1e-5, model: threeTank },
+  "two lags": { model: twoLags },
+  triplex: { model: triplex },
   // It integrates.
   motor: { model: dcMotor, feedback: -0.5 },
   // It is unstable.

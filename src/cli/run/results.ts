@@ -34,6 +34,7 @@ export class ResultText {
   private readonly unknown: Uint8Array;
   private readonly places = new Map<Stepper, Places>();
   private readonly hasFailures: boolean;
+  private readonly hasSets: boolean;
   private readonly quote: (text: string) => string;
   private readonly names = new Map<string, Uint8Array>();
   private cell = 0;
@@ -52,11 +53,13 @@ export class ResultText {
     const notes = union((stepper) => stepper.noteNames);
     const outputs = expected ? union((stepper) => stepper.file.outputs) : [];
     this.hasFailures = steppers.some((stepper) => stepper.findsFailures);
+    this.hasSets = steppers.some((stepper) => stepper.namesSets);
     const names = [
       ...["sample", ...(columns.isTimed ? ["time"] : []), "statistic", "threshold", "alarm", "suspect"],
       ...faults.flatMap((name) => [`${name}_estimate`, `${name}_sd`]),
       ...["out_of_range", "bad_data"],
       ...(this.hasFailures ? ["failed_sensors"] : []),
+      ...(this.hasSets ? ["suspects", "alike"] : []),
       ...notes,
       ...outputs.map((name) => `${name}_expected`),
       ...columns.labelNames,
@@ -109,7 +112,11 @@ export class ResultText {
     }
     this.number(stepper.outOfRange);
     this.number(stepper.badData);
-    if (this.hasFailures) this.name(stepper.failedSensors.length > 0 ? stepper.failedSensors.join(";") : "");
+    if (this.hasFailures) this.list(stepper.failedSensors);
+    if (this.hasSets) {
+      this.list(stepper.namesSets ? stepper.named : [stepper.suspect]);
+      this.list(stepper.alike);
+    }
     for (const i of places.notes) this.note(i < 0 ? "" : stepper.notes[i]);
     for (const i of places.outputs) this.number(i < 0 ? NaN : stepper.expected(i).value);
     for (const label of labels) {
@@ -143,6 +150,11 @@ export class ResultText {
     this.joint();
     if (text === "") this.writer.raw(this.unknown);
     else this.writer.text(this.quote(text));
+  }
+
+  private list(names: readonly string[]): void {
+    if (names.length > 1) this.note(names.join(";"));
+    else this.name(names[0] ?? "");
   }
 
   private name(name: string): void {

@@ -11,7 +11,7 @@ static double signature_score(Detector *d, const Test *test, const Signature *si
 {
     const int n = signature->components;
     for (int i = 0; i < n; i++) d->q[i] = project(d, test, signature->filter, i);
-    double score = n > 1 ? dot(n, d->q, d->q) - 3.0 * (n - 1) : 0.0;
+    double score = n > 1 ? dot(n, d->q, d->q) - 3.0 * (double)(n - 1) : 0.0;
     for (int k = 0; k < signature->onsets; k++) {
         const double *step = signature->steps + k * n;
         const double match = dot(n, step, d->q);
@@ -66,9 +66,10 @@ function testEntry({ name, first, residual, signatures }: NamedTest): string {
 }
 
 /** Defines `tests`: the main one, and the interim one if there is a prior. */
-export function testsPart(gains: WindowGains): CDetector {
+export function testsPart(gains: WindowGains, namesSuspect: boolean): CDetector {
   const tests: NamedTest[] = [{ ...gains, name: "main", first: "0" }];
   if (gains.prior) tests.push({ ...gains.prior.interim, name: "interim", first: "PRIOR_STATES" });
+  if (!namesSuspect) for (const test of tests) test.signatures = [];
   const signatures = tests.flatMap((test) => test.signatures);
   const suspects = [...new Set(signatures.map(({ fault }) => fault))];
   return {

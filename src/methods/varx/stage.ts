@@ -1,4 +1,4 @@
-import type { Detector, FaultRegression, Suspect } from "../../core/stage.js";
+import type { Detector, StepFit, Suspect } from "../../core/stage.js";
 import { checkedMatrix } from "../../linalg/matrix.js";
 import { largest } from "../../stats/summary.js";
 import { InnovationWindow } from "../innovation-window.js";
@@ -101,8 +101,8 @@ export class VarxDetector implements Detector {
     return rankSuspects(this.names.map((name, j) => ({ name, score: scores[j], size: sizes[j] || undefined })));
   }
 
-  evidence(): FaultRegression {
-    return this.isolation.evidence(this.names);
+  stepFit(): StepFit {
+    return this.isolation.stepFit();
   }
 
   /** Slides the part of the window's innovation t along each output's direction into `projections`. */
