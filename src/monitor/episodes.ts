@@ -97,9 +97,12 @@ export class EpisodeTracker {
     const tally = tallyOf(this.tallies, name, [name]);
     if (stepper.failedSensors.includes(name)) tally.failures++;
     if (tally.votes++ % tally.stride !== 0) return;
-    const fit = stepper.suspects().find((suspect) => suspect.name === name);
+    const ranked = stepper.suspects();
+    const fit = ranked.find((suspect) => suspect.name === name);
     const size = this.sizeOf(name, stepper.namesSeveral ? stepper.jointSize(name) : fit?.size);
-    look(tally, size === undefined ? undefined : [size], stepper.namesSets ? stepper.alike : (fit?.alike ?? []));
+    const rivals = new Set(stepper.namesSets ? stepper.alike : fit?.alike);
+    const likeliestFirst = ranked.flatMap((suspect) => (rivals.has(suspect.name) ? suspect.name : []));
+    look(tally, size === undefined ? undefined : [size], likeliestFirst);
   }
 
   private voteForSet(names: readonly string[]): void {

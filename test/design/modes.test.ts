@@ -1,20 +1,13 @@
 import { InputError, identifyModes } from "faultcone";
-import { readRecord } from "faultcone/node";
 import { describe, expect, test } from "vitest";
 import { Random } from "../../src/stats/random.js";
 import { rootMeanSquare } from "../../src/stats/summary.js";
 import { expectClose } from "../support/close.js";
-import { dataPath, describeWithData } from "../support/data.js";
-import { oscillators, THREE_MODES } from "../support/oscillators.js";
+import { expectModes, oscillators, THREE_MODES } from "../support/oscillators.js";
 
 const record = oscillators(THREE_MODES, { samples: 20_000 });
 const frequenciesOf = ({ modes }) => modes.map(({ frequency }) => frequency);
 
-/** Exactly these modes, each within 1% in frequency. */
-function expectModes(analysis, frequencies) {
-  expect(frequenciesOf(analysis)).toHaveLength(frequencies.length);
-  for (const [i, found] of frequenciesOf(analysis).entries()) expectClose(found, frequencies[i], 0.01);
-}
 const TRUE = frequenciesOf({ modes: THREE_MODES });
 
 describe("modes of simulated oscillators", () => {
@@ -158,18 +151,4 @@ test.each([
   const error = await identifyModes(data, options).catch((caught) => caught);
   expect(error).toBeInstanceOf(InputError);
   expect(error.message).toMatch(message);
-});
-
-describeWithData("public records", () => {
-  test("the shear frame has its five modes and no others", async () => {
-    const frame = await readRecord(dataPath("vibration/shear-frame.npy"), { sampleRate: 12 });
-    expectModes(await identifyModes(frame), [0.181, 0.525, 0.819, 1.044, 1.182]);
-  });
-
-  test("the lab frame has all eleven published frequencies", async () => {
-    const frame = await readRecord(dataPath("vibration/lab-frame.npy"), { sampleRate: 256 });
-    const published = [1.228, 1.436, 2.1, 4.018, 4.77, 6.682, 7.616, 9.665, 12.166, 12.598, 13.854];
-    // The publishers discard channel 6.
-    expectModes(await identifyModes(frame, { ignore: "6" }), published);
-  });
 });

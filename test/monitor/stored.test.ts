@@ -1,6 +1,6 @@
 /** Files written by earlier releases. The fixtures are never regenerated: a change that breaks one needs a migration. */
 import { readdirSync, readFileSync } from "node:fs";
-import { addHealthyData, loadMonitor, simulate } from "faultcone";
+import { addHealthyData, createFleet, loadMonitor, simulate } from "faultcone";
 import { expect, test } from "vitest";
 import { detectorKinds, estimatorKinds } from "../../src/methods/registry.js";
 import { expectClose } from "../support/close.js";
@@ -20,6 +20,15 @@ test.each(names)("%s opens whole, resumes from its state and gives the same resu
   const found = samples.map((sample) => monitor.step(sample)).at(-1);
   expect([found.sample, found.alarm, found.suspect]).toEqual([result.sample, result.alarm, result.suspect]);
   for (const [i, value] of numbersOf(result).entries()) expectClose(numbersOf(found)[i], value, 1e-6);
+});
+
+test("a fleet's state resumes, with a machine that is bridging a missing value and one that is not", async () => {
+  const fleet = await createFleet(await loadMonitor(read("1/combined", "monitor")));
+  fleet.restoreState(read("1/fleet", "state"));
+  const { sample, results } = read("1/fleet", "next");
+  const found = fleet.keys.map((key) => fleet.step(key, sample));
+  expect(found.map((result) => result.sample)).toEqual([35, 35]);
+  expectClose(found.flatMap(numbersOf), results.flatMap(numbersOf), 1e-6);
 });
 
 test("every kind of gains has a fixture", () => {

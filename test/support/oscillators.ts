@@ -1,4 +1,6 @@
+import { expect } from "vitest";
 import { Random } from "../../src/stats/random.js";
+import { expectClose } from "./close.js";
 
 /**
  * Channels that mix independent damped oscillators, whose frequencies (cycles per sample), damping and shapes are
@@ -28,3 +30,9 @@ export const THREE_MODES = [
   { frequency: 0.13, damping: 0.01, shape: [-0.5, 1] },
   { frequency: 0.22, damping: 0.015, shape: [1, 0.2] },
 ];
+
+/** Exactly these modes, each within 1% in frequency. */
+export function expectModes(analysis, frequencies) {
+  expect(frequenciesOf(analysis)).toHaveLength(frequencies.length);
+  for (const [i, found] of frequenciesOf(analysis).entries()) expectClose(found, frequencies[i], 0.01);
+}

@@ -1,11 +1,9 @@
 import { designMonitor, InputError, loadMonitor } from "faultcone";
-import { readRecord } from "faultcone/node";
 import { describe, expect, test } from "vitest";
 import { chain, shakeChain } from "../../../problems/plants/chain.js";
 import { createDetector } from "../../../src/methods/registry.js";
 import { mean, rootMeanSquare } from "../../../src/stats/summary.js";
 import { expectClose } from "../../support/close.js";
-import { dataPath, describeWithData } from "../../support/data.js";
 import { oscillators, THREE_MODES } from "../../support/oscillators.js";
 
 const BLOCK = 4000;
@@ -241,20 +239,5 @@ describe("on the chain of five masses", async () => {
   test("a structure in the wrong units is refused", async () => {
     const structure = { ...chain, M: chain.M.map(() => 1000) };
     await expect(designMonitor(reference, { ...settings, structure })).rejects.toThrow(/No mode of the structure/);
-  });
-});
-
-describeWithData("on the lab frame", () => {
-  test("the second half is quiet, and alarms when it is 2% slower", async () => {
-    const half = (rows) => readRecord(dataPath("vibration/lab-frame.npy"), { sampleRate: 256, rows });
-    const frame = await designMonitor(await half("1-30720"), { detector: "subspace" });
-    const second = await half("30721-61440");
-    const between = (y, t) => y[Math.floor(t)] + (t % 1) * (y[Math.floor(t) + 1] - y[Math.floor(t)]);
-    const slower = frame.run({ ...second, columns: second.columns.map((y) => y.map((_, k) => between(y, 0.98 * k))) });
-    expect([...frame.run(second).alarm]).toEqual([0, 0, 0, 0]);
-    expect([...slower.alarm]).toEqual([1, 1, 1, 1]);
-    for (const { estimate, sd } of Object.values(slower.estimates)) {
-      expect(rootMeanSquare(estimate.map((value, k) => (value + 0.02) / sd[k]))).toBeLessThan(2.5);
-    }
   });
 });

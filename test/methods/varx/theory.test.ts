@@ -62,7 +62,8 @@ test("a bias that fills the window scores n·b², and a sensor has odds of ten t
     markovParameters: new Matrix([[1, 0]]),
     innovationCovariance: identity(1),
   };
-  const detector = new VarxDetector(designVarxDetector(model, 10, false, settingsFrom({})).gains, ["u", "y"], 1);
+  const { gains } = designVarxDetector(model, 10, false, settingsFrom({}));
+  const detector = new VarxDetector({ ...gains, biasWeights: [1, 1] }, ["u", "y"], 1);
   for (let k = 0; k < 11; k++) detector.push(Float64Array.of(0, 3));
   detector.statistic();
   expectClose(detector.measureBiases(), [90, 90]);

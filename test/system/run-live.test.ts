@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { createWriteStream, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
+import { folderWith, HEADER, linesOf, startRun, tankMonitor, tankRows, until } from "../cli/run-support.js";
 import { faultcone } from "../support/cli.js";
-import { folderWith, HEADER, linesOf, startRun, tankMonitor, tankRows, until } from "./run-support.js";
 
 const monitor = await tankMonitor({ onDelay: 3, offDelay: 3 });
 const rows = tankRows(120, 2, (k) => (k >= 58 ? 2 : 0));
