@@ -1,3 +1,5 @@
+import { SLOW } from "../methods/lasting/gains.js";
+
 /** What a healthy plant's false alarms can look like, so that a report does not call them a fault. */
 
 import { chiSquareTail, chiSquareThreshold } from "../stats/distributions.js";
@@ -42,13 +44,15 @@ export class Chance {
     private readonly decisions: number,
     private readonly machines = 1,
   ) {
-    const { threshold = NaN, block = 1, onDelay = 1, offDelay = 1 } = file.detector ?? {};
+    const { threshold = NaN, block = 1, onDelay = 1, offDelay = 1, gains } = file.detector ?? {};
     const { window } = file.summary.figures;
     this.rate = designedRate(file);
     this.memory = (block > 1 ? 1 : numberOr(window, 1) + numberOr(file.options.rmsWindow, 1) - 1) + offDelay - 1;
+    // The few false alarms of a test for lasting faults go on for as long as its averages remember.
+    const averaged = gains?.kind === "combined" && gains.lasting ? Math.round(1 / (1 - SLOW)) + offDelay - 1 : 0;
     const [rate, rare] = [Math.min(this.rate, 0.99), UNLIKELY / Math.max(1, decisions) / machines];
     const windows = Math.max(1, Math.ceil(Math.log(rare) / Math.log(rate) - 1e-9));
-    this.longest = Math.max(0.5, (windows - 1) * this.memory - (onDelay - 1));
+    this.longest = Math.max(0.5, (windows - 1) * Math.max(this.memory, averaged) - (onDelay - 1));
     const peak = chiSquareThreshold(rare, 1) / chiSquareThreshold(rate, 1);
     this.highest = threshold * Math.max(LEAST_PEAK, peak);
   }

@@ -37,7 +37,7 @@ function expectSameSuspects(monitor, columns, named) {
 /** Compares the compiled example with the library, column by column, and returns the library's results. */
 function expectAgreement(monitor, columns) {
   const expected = monitor.run(columns);
-  const cells = cellsOf(example(monitor)(csvOf(columns)));
+  const cells = cellsOf(example(monitor, ["-O0"])(csvOf(columns)));
   const column = (heading) => numbersOf(cells[heading]);
   expectSameNumbers(column("statistic"), expected.statistic, column("threshold"));
   for (const [name, { estimate, sd }] of Object.entries(expected.estimates)) {

@@ -3,10 +3,9 @@ import { describe, expect, test } from "vitest";
 import { Random } from "../../src/stats/random.js";
 import { rootMeanSquare } from "../../src/stats/summary.js";
 import { expectClose } from "../support/close.js";
-import { expectModes, oscillators, THREE_MODES } from "../support/oscillators.js";
+import { expectModes, frequenciesOf, oscillators, THREE_MODES } from "../support/oscillators.js";
 
 const record = oscillators(THREE_MODES, { samples: 20_000 });
-const frequenciesOf = ({ modes }) => modes.map(({ frequency }) => frequency);
 
 const TRUE = frequenciesOf({ modes: THREE_MODES });
 

@@ -31,6 +31,8 @@ export const THREE_MODES = [
   { frequency: 0.22, damping: 0.015, shape: [1, 0.2] },
 ];
 
+export const frequenciesOf = ({ modes }) => modes.map(({ frequency }) => frequency);
+
 /** Exactly these modes, each within 1% in frequency. */
 export function expectModes(analysis, frequencies) {
   expect(frequenciesOf(analysis)).toHaveLength(frequencies.length);

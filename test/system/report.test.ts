@@ -116,6 +116,7 @@ test("all the charts zoom together, on the record's own clock", async () => {
   const [[start, end], ...others] = await viewsOf(page);
   expect([start, others]).toEqual([Date.UTC(2025, 2, 10, 8) / 1000, []]);
 
+  await page.locator(".u-over").last().scrollIntoViewIfNeeded();
   const { x, y, width } = await page.locator(".u-over").last().boundingBox();
   await page.mouse.move(x + width / 4, y + 10);
   await page.mouse.down();
@@ -151,6 +152,7 @@ test("dragging over a log gives the flags for that stretch, in rows, across a ga
   const page = await open(path("log.html"));
   expect(Math.min(...(await inkOf(page)))).toBeGreaterThan(0.001);
   expect(await page.locator("code").allInnerTexts()).toEqual(["--rows 1-800", "--skip 1-800"]);
+  await page.locator(".u-over").last().scrollIntoViewIfNeeded();
   const { x, y, width } = await page.locator(".u-over").last().boundingBox();
   await page.mouse.move(x + width / 2, y + 10);
   await page.mouse.down();
@@ -237,7 +239,17 @@ test.each([
   const [values, estimate, sd] = [width, faults, faults].map((length) => new Float64Array(length).fill(1));
   const suspects = () => [{ name: stepper.suspect, score: 1, size: 1 / 3, alike: channels.slice(0, 4) }];
   const stepper = { file, channels, faults: channels.slice(0, faults), block: 1, threshold: 1, estimate, sd, suspects };
-  const trace = new RunTrace(Object.assign(stepper, { statistic: 0, alarm: 0, suspect: "", badData: 0 }) as never);
+  const trace = new RunTrace(
+    Object.assign(stepper, {
+      statistic: 0,
+      alarm: 0,
+      suspect: "",
+      badData: 0,
+      failedSensors: [],
+      ignored: [],
+      notes: [],
+    }) as never,
+  );
   for (let k = 0; k < MILLION; k++) {
     stepper.alarm = Number(k % 3 === 0);
     stepper.statistic = 2 * stepper.alarm;
