@@ -33,8 +33,8 @@ export function flashBytes(files, flags = []) {
 }
 
 /** Runs the example program of a monitor, and returns what it writes. */
-export function example(monitor, flags = []) {
-  const program = compile(exportC(monitor), flags);
+export function example(monitor) {
+  const program = compile(exportC(monitor));
   return (input) => {
     const { status, stdout, stderr } = program(input);
     expect({ status, stderr }).toEqual({ status: 0, stderr: "" });

@@ -2,8 +2,8 @@ import { designMonitor, designMonitorFromPlant, loadMonitor, monitorFromFilter, 
 import { expect, test } from "vitest";
 import { dcMotor } from "../../problems/plants/dc-motor.js";
 import { wanVtol } from "../../problems/plants/vtol.js";
+import { cellsOf, csvOf, describeWithCompiler, example, expectSameNumbers, numbersOf } from "../codegen/compile.js";
 import { altered, columnsOf, flight, process3, tankLog, vanes, wandering } from "../support/records.js";
-import { cellsOf, csvOf, describeWithCompiler, example, expectSameNumbers, numbersOf } from "./compile.js";
 
 const healthy = flight(1, 1000);
 const fromData = (options) => () => designMonitor(healthy, { inputs: "u1,u2", ...options });
@@ -37,7 +37,7 @@ function expectSameSuspects(monitor, columns, named) {
 /** Compares the compiled example with the library, column by column, and returns the library's results. */
 function expectAgreement(monitor, columns) {
   const expected = monitor.run(columns);
-  const cells = cellsOf(example(monitor, ["-O0"])(csvOf(columns)));
+  const cells = cellsOf(example(monitor)(csvOf(columns)));
   const column = (heading) => numbersOf(cells[heading]);
   expectSameNumbers(column("statistic"), expected.statistic, column("threshold"));
   for (const [name, { estimate, sd }] of Object.entries(expected.estimates)) {

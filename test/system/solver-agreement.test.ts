@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { gammaF2Of } from "../../src/methods/horizon/error-model.js";
+import { plantedProblem } from "../convex/planted.js";
+import { optimal, SOLVERS, solver as shared } from "../convex/support.js";
+import { vtolErrorModel, wanProblems } from "../convex/wan.js";
 import { expectClose } from "../support/close.js";
 import { referenceJson } from "../support/data.js";
-import { plantedProblem } from "./planted.js";
-import { optimal, SOLVERS, solver as shared } from "./support.js";
-import { vtolErrorModel, wanProblems } from "./wan.js";
 
 const seeds = fc.noBias(fc.nat());
 const units = fc.constantFrom(0, 3, 8);
