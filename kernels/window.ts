@@ -40,7 +40,10 @@ export function slideCovariance(L: i32, rank: i32, V: usize, x: usize, regressor
 
 /** Y = Xᵀ, with X m×n. */
 export function transpose(m: i32, n: i32, X: usize, Y: usize): void {
-  for (let j = 0; j < n; j++) for (let i = 0; i < m; i++) store<f64>(at(Y, j * m + i), load<f64>(at(X, i * n + j)));
+  const step = <usize>n * 8;
+  for (let j = 0; j < n; j++, X += 8) {
+    for (let x = X, end = at(Y, m); Y < end; x += step, Y += 8) store<f64>(Y, load<f64>(x));
+  }
 }
 
 /** Factors the L×L matrix S, or takes the identity if it has no factor, and solves that against the rows of X. */

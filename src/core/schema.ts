@@ -3,7 +3,12 @@ import { InputError } from "./errors.js";
 import { suggestion } from "./text.js";
 
 /** Pieces of the stored formats. Numbers are finite; a matrix is a list of rows. */
-export const vectorSchema = z.array(z.number());
+export const vectorSchema = z.custom<number[]>().check(({ value, issues }) => {
+  // A wide plant's file holds so many numbers that zod is asked only to describe a fault.
+  if (Array.isArray(value) && value.findIndex((entry) => !Number.isFinite(entry)) < 0) return;
+  const found = z.array(z.number()).safeParse(value, { reportInput: true }).error?.issues ?? [];
+  issues.push(...(found as z.core.$ZodRawIssue[]));
+});
 export const matrixSchema = z.array(vectorSchema);
 
 /** A whole number within bounds, with errors that state them. */

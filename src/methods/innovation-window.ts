@@ -47,6 +47,9 @@ export function windowResponse(filter: InnovationFilter, inputs: number, channel
   return blockGrid(length, filter.past + length, h[0], (t, time) => h[t + filter.past - time]);
 }
 
+/** From this size on, skipping the zeros of a triangle saves more than a second call costs. */
+const LARGE_TRIANGLE = 16;
+
 type Arrays = "gain" | "V" | "history" | "innovations" | "regressors" | "covariance" | "filled" | "factor" | "white";
 
 /**
@@ -60,6 +63,8 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
   readonly state: readonly Float64Array[];
   readonly memory: Workspace<Arrays | Extra>;
   private readonly width: number;
+  /** The last columns of the gain that are zero above their diagonal, as those of the newest outputs are when whitened. */
+  private readonly triangle: number;
   /** The order of V. */
   private readonly rank: number;
 
@@ -73,6 +78,10 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
   ) {
     this.width = (filter.past + 1) * channels;
     const gain = checkedMatrix(filter.whitening, "whitening", outputs, this.width);
+    const isTriangular =
+      outputs <= this.width &&
+      filter.whitening.every((row, i) => row.slice(this.width - outputs + i + 1).every((entry) => entry === 0));
+    this.triangle = isTriangular && outputs >= LARGE_TRIANGLE ? outputs : 0;
     this.rank = Math.min(filter.leverage?.length ?? 0, this.width);
     const V = checkedMatrix(filter.leverage ?? [], "leverage", this.rank, this.rank);
     const square = this.rank > 0 ? length * length : 0;
@@ -123,7 +132,10 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
     const { width, outputs, length, rank } = this;
 
     const innovation = kernels.shift(length * outputs, outputs, innovations.byteOffset);
-    kernels.multiplyVector(outputs, width, 1, gain.byteOffset, width, history.byteOffset, innovation);
+    const full = width - this.triangle;
+    kernels.multiplyVector(outputs, full, 1, gain.byteOffset, width, history.byteOffset, innovation);
+    if (full < width)
+      kernels.multiplyLower(outputs, gain.byteOffset + 8 * full, width, history.byteOffset + 8 * full, innovation);
     if (rank === 0) return;
     kernels.slideCovariance(
       length,

@@ -114,11 +114,13 @@ export class SuddenTest extends VarxDetector {
 
   override statistic(): number {
     const { cap, steadyWeights, peakWeights } = this.gains;
-    const { kernels, white, energies, capped } = this.window.memory;
+    const { kernels, white, innovations, energies, capped } = this.window.memory;
     const { steady, peak } = this.tests;
-    this.window.decorrelate();
+    // Without the robust correction, that would only reorder them.
+    if (this.window.robust) this.window.decorrelate();
+    const all = this.window.robust ? white : innovations;
     this.scored = false;
-    kernels.rowEnergies(1, white.length, cap, white.byteOffset, energies.byteOffset, capped.byteOffset);
+    kernels.rowEnergies(1, all.length, cap, all.byteOffset, energies.byteOffset, capped.byteOffset);
     steady[0] = steadyWeights[0] * capped[0];
     peak[0] = peakWeights[0] * energies[0];
     this.measureProjections(cap);

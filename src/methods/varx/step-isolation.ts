@@ -92,7 +92,7 @@ export class StepIsolation {
     }
   }
 
-  /** Fills `scores` and `sizes`. The window must have been decorrelated. */
+  /** Fills `scores` and `sizes`. A robust window must have been decorrelated. */
   fit(): void {
     const { kernels, responses, sums, correlation, energy } = this.memory;
     const { channels, lags, scores, sizes } = this;
