@@ -1,4 +1,4 @@
-import { Matrix, slice, tabulate } from "../linalg/matrix.js";
+import { type Matrix, rowOf, slice, tabulate, zeroMatrix } from "../linalg/matrix.js";
 import { borrowWorkspace } from "../linalg/workspace.js";
 
 /** Consecutive good samples, as one array per channel. */
@@ -65,7 +65,7 @@ export function laggedSums(run: Run, past: number, { offset, scale }: Scaling): 
 export function laggedMoments(runs: readonly Run[], past: number, scaling: Scaling): Moments {
   const n = scaling.offset.length;
   const size = (past + 1) * n;
-  const products = new Matrix(size, size);
+  const products = zeroMatrix(size, size);
   const sums = new Float64Array(size);
   // The block row that was summed last.
   const one = { products: new Float64Array(n * size), sums: new Float64Array(n) };
@@ -86,14 +86,14 @@ export function laggedMoments(runs: readonly Run[], past: number, scaling: Scali
       for (let lag = 0; newest && lag <= past; lag++) {
         row.set(lagged.subarray((lag * n + c) * n, (lag * n + c + 1) * n), (past - lag) * n);
       }
-      for (let j = 0; j <= i; j++) {
+      for (let j = 0, total = rowOf(products, i); j <= i; j++) {
         if (!newest) row[j] = row[j + n] + head[i] * head[j] - tail[i] * tail[j];
-        products.set(i, j, products.get(i, j) + row[j]);
+        total[j] += row[j];
       }
     }
     count += length - past;
   }
-  for (let i = 0; i < size; i++) for (let j = 0; j < i; j++) products.set(j, i, products.get(i, j));
+  for (let i = 0; i < size; i++) for (let j = 0, row = rowOf(products, i); j < i; j++) rowOf(products, j)[i] = row[j];
   return { channels: n, past, count, sums: Array.from(sums), products };
 }
 
@@ -105,7 +105,7 @@ export function sumMoments([first, ...others]: readonly Moments[], sign: 1 | -1 
     total.count += sign * count;
     for (let i = 0; i < size; i++) {
       total.sums[i] += sign * sums[i];
-      for (let j = 0; j < size; j++) total.products.set(i, j, total.products.get(i, j) + sign * products.get(i, j));
+      for (let j = 0, to = rowOf(total.products, i), from = rowOf(products, i); j < size; j++) to[j] += sign * from[j];
     }
   }
   return total;

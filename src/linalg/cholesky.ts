@@ -1,5 +1,5 @@
 import { ComputationError } from "../core/errors.js";
-import { flatten, identity, type Matrix, shapeOf, tabulate, unflatten } from "./matrix.js";
+import { flatten, flattenColumns, identity, type Matrix, shapeOf, tabulate, unflattenColumns } from "./matrix.js";
 import { gram } from "./products.js";
 import { borrowWorkspace } from "./workspace.js";
 
@@ -24,9 +24,9 @@ function substitute(L: Matrix, B: Matrix, kernel: "solveLower" | "solveUpper"): 
   if (B.rows !== n) throw new RangeError(`Cannot solve ${shapeOf(L)} against ${shapeOf(B)}.`);
   const { kernels, l, x } = borrowWorkspace({ l: n * n, x: n * B.columns });
   flatten(L, l);
-  flatten(B.transpose(), x);
+  flattenColumns(B, x);
   kernels[kernel](n, l.byteOffset, n, x.byteOffset, B.columns, n);
-  return unflatten(B.columns, n, x).transpose();
+  return unflattenColumns(n, B.columns, x);
 }
 
 /** L⁻¹·B for lower triangular L. */

@@ -29,3 +29,22 @@ export function fourierTransform(length: number): (real: Float64Array, imaginary
     }
   };
 }
+
+/** Given the transform of x + i·y for real x and y in the first pair of arrays, leaves x's there and y's in the second. */
+export function separateTransforms(
+  xReal: Float64Array,
+  xImaginary: Float64Array,
+  yReal: Float64Array,
+  yImaginary: Float64Array,
+): void {
+  const { length } = xReal;
+  for (let k = 0; k <= length / 2; k++) {
+    const mirror = (length - k) % length;
+    yReal[k] = yReal[mirror] = (xImaginary[k] + xImaginary[mirror]) / 2;
+    yImaginary[k] = (xReal[mirror] - xReal[k]) / 2;
+    yImaginary[mirror] = -yImaginary[k];
+    xReal[k] = xReal[mirror] = (xReal[k] + xReal[mirror]) / 2;
+    xImaginary[k] = (xImaginary[k] - xImaginary[mirror]) / 2;
+    xImaginary[mirror] = -xImaginary[k];
+  }
+}

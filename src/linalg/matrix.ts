@@ -35,10 +35,27 @@ export function checkedMatrix(value: MatrixLike, label: string, rows?: number, c
   });
 }
 
+/** Rows of up to this many entries are kept on V8's own heap, where they cost little. */
+const SHORT_ROW = 8;
+
+/** `new Matrix` allocates each row apart, which costs more than most uses of the matrix. These rows share a buffer. */
+export function zeroMatrix(rows: number, columns: number): Matrix {
+  if (columns <= SHORT_ROW || !(rows > 1)) return new Matrix(rows, columns);
+  const buffer = new ArrayBuffer(8 * rows * columns);
+  const data: Float64Array[] = [];
+  for (let i = 0; i < rows; i++) data.push(new Float64Array(buffer, 8 * i * columns, columns));
+  return Object.assign(new Matrix(0, columns), { rows, data });
+}
+
+/** Row i itself, not a copy, for inner loops. */
+export function rowOf(A: Matrix, i: number): Float64Array {
+  return (A as unknown as { data: Float64Array[] }).data[i];
+}
+
 /** The matrix whose entry (i, j) is `entry(i, j)`. */
 export function tabulate(rows: number, columns: number, entry: (i: number, j: number) => number): Matrix {
-  const A = new Matrix(rows, columns);
-  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) A.set(i, j, entry(i, j));
+  const A = zeroMatrix(rows, columns);
+  for (let i = 0; i < rows; i++) for (let j = 0, row = rowOf(A, i); j < columns; j++) row[j] = entry(i, j);
   return A;
 }
 
@@ -48,8 +65,10 @@ export function identity(n: number): Matrix {
 
 /** A copy of the rows×columns block of A whose corner is (top, left). It may be empty. */
 export function slice(A: Matrix, top: number, left: number, rows: number, columns: number): Matrix {
-  const block = new Matrix(rows, columns);
-  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) block.set(i, j, A.get(top + i, left + j));
+  const block = zeroMatrix(rows, columns);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0, to = rowOf(block, i), from = rowOf(A, top + i); j < columns; j++) to[j] = from[left + j];
+  }
   return block;
 }
 
@@ -65,7 +84,7 @@ function join(blocks: readonly Matrix[], down: boolean, across: boolean): Matrix
     if (blocks.every((block) => block[side] === blocks[0][side])) return blocks[0][side];
     throw new RangeError(`Cannot join blocks of ${blocks.map(shapeOf).join(", ")}.`);
   };
-  const A = new Matrix(extent(down, "rows"), extent(across, "columns"));
+  const A = zeroMatrix(extent(down, "rows"), extent(across, "columns"));
   let [top, left] = [0, 0];
   for (const block of blocks) {
     place(A, block, top, left);
@@ -96,7 +115,7 @@ export function blockGrid(
   like: { rows: number; columns: number },
   block: (i: number, j: number) => Matrix | undefined,
 ): Matrix {
-  const A = new Matrix(rows * like.rows, columns * like.columns);
+  const A = zeroMatrix(rows * like.rows, columns * like.columns);
   for (let i = 0; i < rows; i++) {
     for (let j = 0; j < columns; j++) {
       const part = block(i, j);
@@ -119,13 +138,26 @@ export function symmetrized(A: Matrix): Matrix {
 /** The entries of A row by row, in `target` if one is given. */
 export function flatten(A: Matrix, target: Float64Array = new Float64Array(A.rows * A.columns)): Float64Array {
   const { rows, columns } = A;
-  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) target[i * columns + j] = A.get(i, j);
+  for (let i = 0; i < rows; i++) target.set(rowOf(A, i), i * columns);
   return target;
+}
+
+/** The same, column by column. */
+export function flattenColumns(A: Matrix, target: Float64Array): void {
+  const { rows, columns } = A;
+  for (let i = 0; i < rows; i++) for (let j = 0, row = rowOf(A, i); j < columns; j++) target[j * rows + i] = row[j];
+}
+
+/** The inverse of `flattenColumns`. */
+export function unflattenColumns(rows: number, columns: number, entries: Float64Array): Matrix {
+  const A = zeroMatrix(rows, columns);
+  for (let i = 0; i < rows; i++) for (let j = 0, row = rowOf(A, i); j < columns; j++) row[j] = entries[j * rows + i];
+  return A;
 }
 
 /** The inverse of `flatten`. */
 export function unflatten(rows: number, columns: number, entries: ArrayLike<number>): Matrix {
-  const A = new Matrix(rows, columns);
-  for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) A.set(i, j, entries[i * columns + j]);
+  const A = zeroMatrix(rows, columns);
+  for (let i = 0; i < rows; i++) for (let j = 0, row = rowOf(A, i); j < columns; j++) row[j] = entries[i * columns + j];
   return A;
 }

@@ -1,20 +1,25 @@
-import { flatten, type Matrix, shapeOf, symmetrized, unflatten } from "./matrix.js";
+import { flatten, flattenColumns, type Matrix, shapeOf, symmetrized, unflatten } from "./matrix.js";
 import { borrowWorkspace } from "./workspace.js";
 
-/** A·Bᵀ */
-export function multiplyTransposed(A: Matrix, B: Matrix): Matrix {
-  const [m, n, k] = [A.rows, B.rows, A.columns];
-  if (B.columns !== k) throw new RangeError(`Cannot multiply ${shapeOf(A)} by ${B.columns}×${n}.`);
+function product(A: Matrix, B: Matrix, isTransposed: boolean): Matrix {
+  const [m, k] = [A.rows, A.columns];
+  const [inner, n] = isTransposed ? [B.columns, B.rows] : [B.rows, B.columns];
+  if (inner !== k) throw new RangeError(`Cannot multiply ${shapeOf(A)} by ${inner}×${n}.`);
   const { kernels, a, b, c } = borrowWorkspace({ a: m * k, b: n * k, c: m * n });
   flatten(A, a);
-  flatten(B, b);
+  (isTransposed ? flatten : flattenColumns)(B, b);
   kernels.multiplyTransposed(m, n, k, 1, a.byteOffset, k, b.byteOffset, k, c.byteOffset, n);
   return unflatten(m, n, c);
 }
 
+/** A·Bᵀ */
+export function multiplyTransposed(A: Matrix, B: Matrix): Matrix {
+  return product(A, B, true);
+}
+
 /** A·B·…, from the left. */
 export function multiply(first: Matrix, ...rest: Matrix[]): Matrix {
-  return rest.reduce((product, B) => multiplyTransposed(product, B.transpose()), first);
+  return rest.reduce((A, B) => product(A, B, false), first);
 }
 
 /** A·Aᵀ */

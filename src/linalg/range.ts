@@ -1,4 +1,4 @@
-import { flatten, Matrix, unflatten } from "./matrix.js";
+import { flattenColumns, Matrix, unflatten } from "./matrix.js";
 import { multiply, multiplyTransposed } from "./products.js";
 import { pseudoInverse, scaleColumns } from "./spectral.js";
 import { borrowWorkspace } from "./workspace.js";
@@ -11,7 +11,7 @@ export function rangeBasis(A: Matrix, tolerance: number): Matrix {
   const [m, n] = [A.rows, A.columns];
   const most = Math.min(m, n);
   const { kernels, left, basis, weights } = borrowWorkspace({ left: n * m, basis: most * m, weights: n });
-  flatten(A.transpose(), left);
+  flattenColumns(A, left);
   const at = (array: Float64Array, row: number): number => array.byteOffset + 8 * row * m;
   const length = (array: Float64Array, row: number): number =>
     Math.sqrt(kernels.dot(m, at(array, row), at(array, row)));

@@ -1,4 +1,4 @@
-import { flatten, type Matrix, slice, tabulate, unflatten } from "../linalg/matrix.js";
+import { flatten, flattenColumns, type Matrix, slice, tabulate, unflatten } from "../linalg/matrix.js";
 import { borrowWorkspace, createWorkspace, type Workspace } from "../linalg/workspace.js";
 
 /** Covariances of a past Y⁻ and the future Y⁺ that follows it, each `lags` samples stacked oldest first. */
@@ -226,7 +226,7 @@ export function projectSegments({ segments }: Covariances, left: Matrix, right: 
   const sizes = { a: m * rows, segment: rows ** 2, b: n * rows, half: n * rows, result: segments.length * m * n };
   const { kernels, a, segment, b, half, result } = borrowWorkspace(sizes);
   flatten(left, a);
-  flatten(right.transpose(), b);
+  flattenColumns(right, b);
   for (const [s, entries] of segments.entries()) {
     segment.set(entries);
     half.fill(0);

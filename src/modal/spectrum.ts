@@ -1,6 +1,6 @@
 import { rowsIn } from "../identify/excerpt.js";
 import type { Run, Scaling } from "../identify/moments.js";
-import { fourierTransform } from "../linalg/fourier.js";
+import { fourierTransform, separateTransforms } from "../linalg/fourier.js";
 import { mean, median } from "../stats/summary.js";
 
 /** The power spectral density of the scaled channels, averaged over them. Bin k is at k/length cycles per sample. */
@@ -37,8 +37,14 @@ export function transformWindows(
         for (let k = 0; k < length; k++) real[k] = (column[start + k] - offset[c]) / scale[c];
         const centre = mean(real);
         for (let k = 0; k < length; k++) real[k] = (real[k] - centre) * taper[k];
-        transform(real, imaginaries[c].fill(0));
       });
+      // Two real channels share one complex transform.
+      for (let c = 0; c < run.length; c += 2) {
+        if (c + 1 < run.length) imaginaries[c].set(reals[c + 1]);
+        else imaginaries[c].fill(0);
+        transform(reals[c], imaginaries[c]);
+        if (c + 1 < run.length) separateTransforms(reals[c], imaginaries[c], reals[c + 1], imaginaries[c + 1]);
+      }
       take(reals, imaginaries);
     }
   }

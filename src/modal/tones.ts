@@ -22,24 +22,35 @@ const JITTER_REACH = 3;
 /** Or within this share of its frequency, which is as closely as noise lets a pole be placed. */
 const POLE_ERROR = 0.003;
 
+/** Samples that are combined at a time: few enough to stay in cache. */
+const CHUNK = 2048;
+
 /** Real and imaginary parts. */
 type Phasor = [Float64Array, Float64Array];
 
 /** φᴴy·e^(−iωk): the motion in the pole's shape, with its frequency moved to zero. */
 function demodulated(run: Run, { omega, real, imaginary }: Pole, scale: readonly number[]): Phasor {
   const [x, y] = [new Float64Array(run[0].length), new Float64Array(run[0].length)];
-  run.forEach((column, c) => {
-    const [centre, a, b] = [mean(column), real[c] / scale[c], imaginary[c] / scale[c]];
-    for (let k = 0; k < x.length; k++) {
-      x[k] += a * (column[k] - centre);
-      y[k] -= b * (column[k] - centre);
+  for (let from = 0; from < x.length; from += CHUNK) {
+    const to = Math.min(x.length, from + CHUNK);
+    for (let c = 0; c < run.length; c++) {
+      const column = run[c];
+      const a = real[c] / scale[c];
+      const b = imaginary[c] / scale[c];
+      const origin = column[0];
+      for (let k = from; k < to; k++) {
+        x[k] += a * (column[k] - origin);
+        y[k] -= b * (column[k] - origin);
+      }
     }
-  });
+  }
+  const [xCentre, yCentre] = [mean(x), mean(y)];
   const [stepCos, stepSin] = [Math.cos(omega), Math.sin(omega)];
   for (let k = 0, cos = 1, sin = 0; k < x.length; k++) {
-    const turned = x[k] * cos + y[k] * sin;
-    y[k] = y[k] * cos - x[k] * sin;
-    x[k] = turned;
+    const a = x[k] - xCentre;
+    const b = y[k] - yCentre;
+    x[k] = a * cos + b * sin;
+    y[k] = b * cos - a * sin;
     const next = cos * stepCos - sin * stepSin;
     sin = sin * stepCos + cos * stepSin;
     cos = next;
@@ -61,7 +72,10 @@ function envelopesOf(phasors: readonly Phasor[], length: number, hop: number): E
   const envelopes: Envelope[] = [];
   for (const [x, y] of phasors) {
     for (let start = 0; start + length <= x.length; start += hop) {
-      let [a, b, da, db] = [0, 0, 0, 0];
+      let a = 0;
+      let b = 0;
+      let da = 0;
+      let db = 0;
       for (let k = 0; k < length; k++) {
         a += taper[k] * x[start + k];
         b += taper[k] * y[start + k];

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { fourierTransform } from "../../src/linalg/fourier.js";
 import { Decimator, PASSBAND } from "../../src/modal/decimator.js";
-import { averageSpectrum, peaksOf } from "../../src/modal/spectrum.js";
+import { averageSpectrum, peaksOf, transformWindows } from "../../src/modal/spectrum.js";
 import { Random } from "../../src/stats/random.js";
 import { mean, rootMeanSquare } from "../../src/stats/summary.js";
 import { expectClose } from "../support/close.js";
@@ -17,6 +17,21 @@ test("the fast Fourier transform equals the defining sum", () => {
   const imaginary = x.map((_, k) => 32 * mean(x.map((v, t) => v * Math.sin(term(k, t)) + y[t] * Math.cos(term(k, t)))));
   fourierTransform(32)(x, y);
   expectClose([x, y], [real, imaginary]);
+});
+
+test.each([2, 3])("%i channels that share transforms each get the one that they would get alone", (count) => {
+  const transformsOf = (run) => {
+    const found = [];
+    transformWindows([run], { offset: run.map(() => 0), scale: run.map(() => 1) }, (x, y) => {
+      found.push(run.map((_, c) => [...x[c], ...y[c]]));
+    });
+    return found.at(-1);
+  };
+  const run = Array.from({ length: count }, () => noise(400));
+  expectClose(
+    transformsOf(run),
+    run.flatMap((column) => transformsOf([column])),
+  );
 });
 
 test("white noise has a density of twice its variance and no peak; modes have theirs", () => {

@@ -1,7 +1,6 @@
-import { Matrix } from "ml-matrix";
 import type { Solver } from "../../convex/solver.js";
 import type { Moments } from "../../identify/moments.js";
-import { tabulate } from "../../linalg/matrix.js";
+import { type Matrix, rowOf, tabulate, zeroMatrix } from "../../linalg/matrix.js";
 import { apply, dot } from "../../linalg/products.js";
 import { FEATURES } from "./gains.js";
 import { equivalentPenalties, groupNorms, ridgeFit, SPARSITY, solveRelation } from "./program.js";
@@ -41,7 +40,7 @@ export class FeatureStatistics {
   }
 
   covariance(i: number, j: number): number {
-    const product = this.moments.products.get(i, j) - (this.heldOut?.products.get(i, j) ?? 0);
+    const product = rowOf(this.moments.products, i)[j] - (this.heldOut ? rowOf(this.heldOut.products, i)[j] : 0);
     return product / this.count - this.means[i] * this.means[j];
   }
 
@@ -51,8 +50,8 @@ export class FeatureStatistics {
     const centre = places.reduce((sum, place, i) => sum + weights[i] * means[place], 0);
     const covariances = new Float64Array(means.length);
     for (const [i, place] of places.entries()) {
-      const weight = weights[i] / count;
-      for (let j = 0; j < means.length; j++) covariances[j] += weight * moments.products.get(place, j);
+      const [weight, row] = [weights[i] / count, rowOf(moments.products, place)];
+      for (let j = 0; j < row.length; j++) covariances[j] += weight * row[j];
     }
     for (let j = 0; j < means.length; j++) covariances[j] -= centre * means[j];
     return covariances;
@@ -61,11 +60,10 @@ export class FeatureStatistics {
   /** Of the sources' features, then the output. */
   regression(sources: readonly number[], output: number): Matrix {
     const places = [...placesOf(this.moments, sources), output];
-    const covariance = new Matrix(places.length, places.length);
+    const covariance = zeroMatrix(places.length, places.length);
     for (let i = 0; i < places.length; i++) {
       for (let j = 0; j < i; j++) {
-        const entry = this.covariance(places[i], places[j]);
-        covariance.set(i, j, entry).set(j, i, entry);
+        rowOf(covariance, i)[j] = rowOf(covariance, j)[i] = this.covariance(places[i], places[j]);
       }
       covariance.set(i, i, this.covariance(places[i], places[i]) + (i === places.length - 1 ? OUTPUT_FLOOR : JITTER));
     }

@@ -72,10 +72,7 @@ export class StepIsolation {
     const all = Array.from({ length: channels }, (_, j) => j);
     const response = whitenedResponse(filter, channels - outputs, all);
     for (const j of all) {
-      responses.set(
-        response.flatMap((h) => h.getColumn(j)),
-        j * lags * outputs,
-      );
+      for (const [lag, h] of response.entries()) responses.set(h.getColumn(j), (j * lags + lag) * outputs);
       const h = responses.byteOffset + 8 * j * lags * outputs;
       kernels.multiplyTransposed(
         lags,
