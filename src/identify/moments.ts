@@ -31,8 +31,11 @@ export function unscaled(channels: number): Scaling {
   return { offset: Array(channels).fill(0), scale: Array(channels).fill(1) };
 }
 
-/** Σ z(k)·z(k−lag)ᵀ over k = p…N−1, one n×n block per lag, followed by Σ z(k). Of lag 0 only the lower triangle is sure. */
-export function laggedSums(run: Run, past: number, { offset, scale }: Scaling): Float64Array {
+/**
+ * Σ z(k)·z(k−lag)ᵀ over k = p…N−1, one n×n block per lag, followed by Σ z(k). Of lag 0 only the lower triangle is
+ * sure, as far as its `leading` columns.
+ */
+export function laggedSums(run: Run, past: number, { offset, scale }: Scaling, leading = run.length): Float64Array {
   const [n, length, stride] = [run.length, run[0].length, CHUNK + past];
   const { kernels, z, sums } = borrowWorkspace({ z: n * stride, sums: (past + 1) * n * n + n });
   for (let start = past; start < length; start += CHUNK) {
@@ -48,7 +51,8 @@ export function laggedSums(run: Run, past: number, { offset, scale }: Scaling): 
     for (let top = 0; top < n; top += PANEL) {
       const rows = Math.min(PANEL, n - top);
       const block = sums.byteOffset + 8 * top * n;
-      kernels.multiplyTransposed(rows, top + rows, count, 1, now + 8 * top * stride, stride, now, stride, block, n);
+      const columns = Math.min(leading, top + rows);
+      kernels.multiplyTransposed(rows, columns, count, 1, now + 8 * top * stride, stride, now, stride, block, n);
     }
     for (let lag = 1; lag <= past; lag++) {
       const block = sums.byteOffset + 8 * lag * n * n;

@@ -1,11 +1,12 @@
 import { Matrix } from "ml-matrix";
 import { loadSolver } from "../../convex/solver.js";
 import { checkpoint } from "../../core/progress.js";
-import { equationCount, makeFolds, partition, samplesOf } from "../../identify/folds.js";
+import { equationCount, partition, samplesOf } from "../../identify/folds.js";
 import type { Moments, Run, Scaling } from "../../identify/moments.js";
-import { sumMoments, unscaled } from "../../identify/moments.js";
+import { sumMoments } from "../../identify/moments.js";
 import { pseudoInverse } from "../../linalg/spectral.js";
 import type { CommonSettings } from "../options.js";
+import { featureMoments, featuresOf } from "./features.js";
 import type { Residual } from "./fit.js";
 import { FeatureStatistics, fitRelation } from "./fit.js";
 import type { LastingGains, Relation } from "./gains.js";
@@ -47,30 +48,6 @@ function shortened(runs: readonly Run[]): readonly Run[] {
   return parts.flatMap((part, i) =>
     i % (parts.length / FOLDS) === 0 ? part.map((stretch) => samplesOf(runs, stretch, 0)) : [],
   );
-}
-
-/** The runs end to end, as a column for each feature, and where each run starts. */
-function featuresOf(runs: readonly Run[], { offset, scale }: Scaling): { columns: Float64Array[]; starts: number[] } {
-  const starts: number[] = [];
-  let rows = 0;
-  for (const run of runs) {
-    starts.push(rows);
-    rows += run[0].length;
-  }
-  const columns = [0, ...FEATURE_POLES].flatMap((pole) =>
-    offset.map((centre, c) => {
-      const column = new Float64Array(rows);
-      for (const [r, { [c]: values }] of runs.entries()) {
-        let level = values[0];
-        for (let t = 0; t < values.length; t++) {
-          level = pole * level + (1 - pole) * values[t];
-          column[starts[r] + t] = (level - centre) / scale[c];
-        }
-      }
-      return column;
-    }),
-  );
-  return { columns, starts };
 }
 
 function fillResiduals(
@@ -136,15 +113,18 @@ export async function designLasting(
   settings: CommonSettings,
 ): Promise<{ gains: LastingGains; moments: Moments }> {
   const n = scaling.scale.length;
-  const { columns, starts } = featuresOf(shortened(runs), scaling);
+  const features = featuresOf(shortened(runs), scaling);
+  const { columns } = features;
   const blocks = partition([columns], 0, FOLDS).flat();
-  const folds = (await makeFolds([columns], 0, unscaled(columns.length), FOLDS, settings)).map(
-    ({ moments }): Moments => ({ ...moments, channels: n, past: FEATURES - 1 }),
-  );
+  const folds: Moments[] = [];
+  for (const { from, to } of blocks) {
+    await checkpoint(settings, "Summing the healthy data", folds.length / blocks.length);
+    folds.push(featureMoments(features, from, to));
+  }
   const moments = sumMoments(earlier ? [...folds, earlier.moments] : folds);
   const statistics = new FeatureStatistics(moments);
   const withoutFold = folds.map((fold) => new FeatureStatistics(moments, fold));
-  const trial = validation ? featuresOf(shortened(validation), scaling) : { columns, starts };
+  const trial = validation ? featuresOf(shortened(validation), scaling) : features;
   const moving = scaling.scale.flatMap((_, c) => (constant.includes(c) ? [] : [c]));
   const share = rate / moving.filter((c) => c >= inputs.length).length;
   const solver = await loadSolver();
