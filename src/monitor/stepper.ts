@@ -282,19 +282,23 @@ export class Stepper {
 
   /** Fills `sample`, with NaN for what is not a reading, and counts those. */
   private scaleSample(values: ArrayLike<number>): number {
-    const { sample, ignored } = this;
-    for (let i = 0; i < sample.length; i++) sample[i] = Math.abs(values[i]) < Infinity ? values[i] : NaN;
-    for (let i = 0; i < ignored.length; i++) sample[ignored[i]] = NaN;
-    if (this.sensors) {
-      for (let i = 0; i < sample.length; i++) if (Math.abs(sample[i]) >= LARGEST_SAMPLE) sample[i] = NaN;
-      this.sensors.read(sample);
+    const { sample, ignored, sensors, offset, scale } = this;
+    let readings = values;
+    if (sensors || ignored.length > 0) {
+      const most = sensors ? LARGEST_SAMPLE : Infinity;
+      for (let i = 0; i < sample.length; i++) sample[i] = Math.abs(values[i]) < most ? values[i] : NaN;
+      for (let i = 0; i < ignored.length; i++) sample[ignored[i]] = NaN;
+      sensors?.read(sample);
+      readings = sample;
     }
     let missing = 0;
     for (let i = 0; i < sample.length; i++) {
-      sample[i] = (sample[i] - this.offset[i]) / this.scale[i];
-      if (Math.abs(sample[i]) < LARGEST_SAMPLE) continue;
-      sample[i] = NaN;
-      missing++;
+      const value = (readings[i] - offset[i]) / scale[i];
+      if (Math.abs(value) < LARGEST_SAMPLE) sample[i] = value;
+      else {
+        sample[i] = NaN;
+        missing++;
+      }
     }
     return missing;
   }
