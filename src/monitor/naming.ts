@@ -35,6 +35,8 @@ const STEADY = 2;
 /** What a fault was at the latest review. */
 const MEMBER = 1;
 const RIVAL = 2;
+/** Named alone in the place of the set, whose members are then `alike`. */
+const STAND_IN = 3;
 
 export const NO_NAMES: readonly string[] = Object.freeze([]);
 
@@ -98,12 +100,15 @@ export class Naming {
       counters[WAIT] = Math.ceil(isolator.window / REVIEWS_PER_WINDOW);
       this.review(scores, best);
     }
-    const isSet = roles.includes(MEMBER);
+    const standsIn = roles[best] === STAND_IN;
+    const isSet = !standsIn && roles.includes(MEMBER);
     if (isSet && roles[best] !== MEMBER) best = roles.indexOf(MEMBER);
     for (let j = 0; isSet && j < scores.length; j++) if (roles[j] === MEMBER && scores[j] > scores[best]) best = j;
     this.suspect = isolator.names[best] ?? "";
     this.suspects = this.list(this.suspects, (j) => (isSet ? roles[j] === MEMBER : j === best));
-    this.alike = this.list(this.alike, (j) => (isSet ? roles[j] === RIVAL : this.isRival(scores, best, j)));
+    this.alike = this.list(this.alike, (j) =>
+      isSet ? roles[j] >= RIVAL : (standsIn && roles[j] === MEMBER) || this.isRival(scores, best, j),
+    );
   }
 
   /** A member's size in the joint fit, in the detector's units. */
@@ -128,8 +133,9 @@ export class Naming {
 
   private review(scores: Float64Array, best: number): void {
     const { counters, known, measured, roles, sizes } = this;
+    const steps = new Steps(this.isolator.stepFit(this.threshold), scores.length);
     const before = [...known.keys()].filter((j) => known[j]);
-    const search = new SetSearch(new Steps(this.isolator.stepFit(this.threshold), scores.length), before);
+    const search = new SetSearch(steps, before);
     const steady = counters[STEADY];
     const isExpected =
       before.length > 1 ? steady >= TRUSTED_AFTER && steady % CONFIRMATIONS !== 0 : before.every((j) => j === best);
@@ -157,6 +163,19 @@ export class Naming {
     const isSame = known.every((isKnown, j) => Boolean(isKnown) === before.includes(j));
     counters[STEADY] = isSame && set.fits ? steady + 1 : 0;
     if (members.length + unseen.length < 2) roles.fill(0);
+    else if (this.givesWayTo(best, steps)) roles[best] = STAND_IN;
+  }
+
+  /**
+   * An onset cannot rule out a fault whose response is known less well than any member's, as an actuator's is in an
+   * identified model. So the set gives way if that fault is the likeliest, and alone fits the window.
+   */
+  private givesWayTo(best: number, steps: Steps): boolean {
+    const toleranceOf = (fault: number): number => steps.fit.tolerance(steps.lastedSteps(fault)[0]);
+    return (
+      this.roles.every((role, j) => role !== MEMBER || toleranceOf(j) < toleranceOf(best)) &&
+      new SetSearch(steps).confirm([best])?.fits === true
+    );
   }
 
   /** Whether the window allows that a fault has lasted at the size that was measured. */

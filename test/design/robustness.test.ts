@@ -1,5 +1,7 @@
 /** Healthy logs that are not all alike, or not all healthy. */
+import { fileURLToPath } from "node:url";
 import { designMonitor } from "faultcone";
+import { readRecord } from "faultcone/node";
 import { expect, test } from "vitest";
 import { Random } from "../../src/stats/random.js";
 import { altered, process3, rateOf, tankLog } from "../support/records.js";
@@ -60,6 +62,18 @@ test.each([30, 55])(
     expect(Math.abs(estimates.u.estimate.at(-1) - 0.5)).toBeLessThan(0.15);
   },
 );
+
+// From row 201, u is off by 0.5. But a jumps at once, so the onset looks like steps on both sensors.
+test("an actuator that alone explains two sensors is named, with them as alike", async () => {
+  const read = (name) =>
+    readRecord(fileURLToPath(new URL(`../fixtures/monitoring/dead-time-${name}.csv`, import.meta.url)));
+  const monitor = await designMonitor(await read("healthy"), { inputs });
+  const { suspect, alike, episodes } = monitor.run(await read("today"));
+  expect(rateOf(suspect.slice(220).map((name) => Number(name === "u")))).toBeGreaterThan(0.9);
+  expect(alike.at(-1)).toBe("a;b");
+  expect(episodes.at(-1).together).toBeUndefined();
+  expect(episodes.at(-1).size).toBeCloseTo(0.5, 1);
+});
 
 test("none is found where there is none, and one that the log cannot fit is named", async () => {
   expect((await designMonitor(healthy, { inputs })).summary.figures.deadTime).toBeNull();
