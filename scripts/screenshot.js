@@ -21,6 +21,7 @@ try {
   const last = await page.locator("section", { hasText: "Size of the fault" }).boundingBox();
   await page.screenshot({
     path: inProject("docs/report.png"),
+    fullPage: true,
     clip: { x: 0, y: 0, width: WIDTH, height: last.y + last.height + 11 },
   });
 } finally {
