@@ -3,11 +3,15 @@ import { InputError } from "./errors.js";
 import { suggestion } from "./text.js";
 
 /** Pieces of the stored formats. Numbers are finite; a matrix is a list of rows. */
-export const vectorSchema = z.custom<number[]>().check(({ value, issues }) => {
+export const vectorSchema = z.custom<number[]>().check((payload) => {
+  const { value, issues } = payload;
   // A wide plant's file holds so many numbers that zod is asked only to describe a fault.
-  if (Array.isArray(value) && value.findIndex((entry) => !Number.isFinite(entry)) < 0) return;
+  if (Array.isArray(value) && value.findIndex((entry) => !Number.isFinite(entry)) < 0) {
+    payload.value = value.slice();
+    return;
+  }
   const found = z.array(z.number()).safeParse(value, { reportInput: true }).error?.issues ?? [];
-  issues.push(...(found as z.core.$ZodRawIssue[]));
+  issues.push(found[0] as z.core.$ZodRawIssue);
 });
 export const matrixSchema = z.array(vectorSchema);
 

@@ -79,9 +79,10 @@ export class InnovationWindow<Extra extends string = never> implements Stage {
     this.width = (filter.past + 1) * channels;
     const gain = checkedMatrix(filter.whitening, "whitening", outputs, this.width);
     const isTriangular =
+      outputs >= LARGE_TRIANGLE &&
       outputs <= this.width &&
       filter.whitening.every((row, i) => row.slice(this.width - outputs + i + 1).every((entry) => entry === 0));
-    this.triangle = isTriangular && outputs >= LARGE_TRIANGLE ? outputs : 0;
+    this.triangle = isTriangular ? outputs : 0;
     this.rank = Math.min(filter.leverage?.length ?? 0, this.width);
     const V = checkedMatrix(filter.leverage ?? [], "leverage", this.rank, this.rank);
     const square = this.rank > 0 ? length * length : 0;

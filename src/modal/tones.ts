@@ -22,26 +22,20 @@ const JITTER_REACH = 3;
 /** Or within this share of its frequency, which is as closely as noise lets a pole be placed. */
 const POLE_ERROR = 0.003;
 
-/** Samples that are combined at a time: few enough to stay in cache. */
-const CHUNK = 2048;
-
 /** Real and imaginary parts. */
 type Phasor = [Float64Array, Float64Array];
 
 /** φᴴy·e^(−iωk): the motion in the pole's shape, with its frequency moved to zero. */
 function demodulated(run: Run, { omega, real, imaginary }: Pole, scale: readonly number[]): Phasor {
   const [x, y] = [new Float64Array(run[0].length), new Float64Array(run[0].length)];
-  for (let from = 0; from < x.length; from += CHUNK) {
-    const to = Math.min(x.length, from + CHUNK);
-    for (let c = 0; c < run.length; c++) {
-      const column = run[c];
-      const a = real[c] / scale[c];
-      const b = imaginary[c] / scale[c];
-      const origin = column[0];
-      for (let k = from; k < to; k++) {
-        x[k] += a * (column[k] - origin);
-        y[k] -= b * (column[k] - origin);
-      }
+  for (let c = 0; c < run.length; c++) {
+    const column = run[c];
+    const a = real[c] / scale[c];
+    const b = imaginary[c] / scale[c];
+    const origin = column[0];
+    for (let k = 0; k < x.length; k++) {
+      x[k] += a * (column[k] - origin);
+      y[k] -= b * (column[k] - origin);
     }
   }
   const [xCentre, yCentre] = [mean(x), mean(y)];

@@ -283,17 +283,13 @@ export class Stepper {
   /** Fills `sample`, with NaN for what is not a reading, and counts those. */
   private scaleSample(values: ArrayLike<number>): number {
     const { sample, ignored, sensors, offset, scale } = this;
-    let readings = values;
-    if (sensors || ignored.length > 0) {
-      const most = sensors ? LARGEST_SAMPLE : Infinity;
-      for (let i = 0; i < sample.length; i++) sample[i] = Math.abs(values[i]) < most ? values[i] : NaN;
-      for (let i = 0; i < ignored.length; i++) sample[ignored[i]] = NaN;
-      sensors?.read(sample);
-      readings = sample;
-    }
+    const most = sensors ? LARGEST_SAMPLE : Infinity;
+    for (let i = 0; i < sample.length; i++) sample[i] = Math.abs(values[i]) < most ? values[i] : NaN;
+    for (let i = 0; i < ignored.length; i++) sample[ignored[i]] = NaN;
+    sensors?.read(sample);
     let missing = 0;
     for (let i = 0; i < sample.length; i++) {
-      const value = (readings[i] - offset[i]) / scale[i];
+      const value = (sample[i] - offset[i]) / scale[i];
       if (Math.abs(value) < LARGEST_SAMPLE) sample[i] = value;
       else {
         sample[i] = NaN;

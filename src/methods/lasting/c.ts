@@ -2,7 +2,7 @@ import type { CFragment, Table } from "../c/fragment.js";
 import { joinFragments } from "../c/fragment.js";
 import { c, cNumber, when } from "../c/syntax.js";
 import type { LastingGains } from "./gains.js";
-import { CLIP, FEATURE_POLES, FEATURES, LIMIT_SDS, QUICK, SLOW, WIND_UP } from "./gains.js";
+import { ALL_POLES, CLIP, FEATURES, LIMIT_SDS, QUICK, SLOW, WIND_UP } from "./gains.js";
 import { DOUBT_GROWTH, EXTRAPOLATION, FAR_OUT, MOST_DOUBT, relationTables, SETTLING } from "./residuals.js";
 
 /** residuals.ts and stage.ts in C. */
@@ -121,7 +121,7 @@ static void ${role}_allow(${Type} *s)
 /* A missing channel is replaced by what its sources imply, if it has them all; otherwise it keeps its last value. */
 static void ${role}_relate(${Type} *s, const double *sample, const double *rounding)
 {
-    static const double poles[] = {${[0, ...FEATURE_POLES].map(cNumber).join(", ")}};
+    static const double poles[] = {${ALL_POLES.map(cNumber).join(", ")}};
     for (int j = 0; j < CHANNELS; j++) {
         double *feature = s->features + j * ${FEATURES};
         const bool missing = isnan(sample[j]);

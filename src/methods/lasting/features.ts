@@ -1,11 +1,9 @@
 import type { Moments, Run, Scaling } from "../../identify/moments.js";
 import { laggedSums, unscaled } from "../../identify/moments.js";
 import { rowOf, zeroMatrix } from "../../linalg/matrix.js";
-import { FEATURE_POLES, FEATURES } from "./gains.js";
+import { ALL_POLES, FEATURES } from "./gains.js";
 
 /** Each channel's value and averages over a healthy log, and their moments. Feature k of channel c is entry k·n + c. */
-
-const POLES = [0, ...FEATURE_POLES];
 
 /** The runs end to end, as a column for each feature, and where each run starts. */
 export interface Features {
@@ -20,7 +18,7 @@ export function featuresOf(runs: readonly Run[], { offset, scale }: Scaling): Fe
     starts.push(rows);
     rows += run[0].length;
   }
-  const columns = POLES.flatMap((pole) =>
+  const columns = ALL_POLES.flatMap((pole) =>
     offset.map((centre, c) => {
       const column = new Float64Array(rows);
       for (const [r, run] of runs.entries()) fillAverage(column.subarray(starts[r]), run[c], pole, centre, scale[c]);
@@ -62,11 +60,11 @@ export function featureMoments({ columns, starts }: Features, from: number, to: 
     }
   }
   for (let i = 0; i < size; i++) {
-    const [row, a, x] = [rowOf(products, i), POLES[Math.floor(i / n)], i % n];
+    const [row, a, x] = [rowOf(products, i), ALL_POLES[Math.floor(i / n)], i % n];
     for (let j = 0; j < n && j <= i; j++) row[j] = rowOf(products, j)[i] = sums[i * size + j];
     const ofValue = rowOf(products, x);
     for (let j = n; j <= i; j++) {
-      const b = POLES[Math.floor(j / n)];
+      const b = ALL_POLES[Math.floor(j / n)];
       const y = j % n;
       const total = (1 - b) * row[y] + (1 - a) * (ofValue[j] - (1 - b) * ofValue[y]) + a * b * row[j];
       row[j] = rowOf(products, j)[i] = total / (1 - a * b);

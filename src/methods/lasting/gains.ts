@@ -6,7 +6,9 @@ import { matrixSchema, positiveNumber, vectorSchema, wholeNumber } from "../../c
 
 /** Every channel enters a relation by its value, and by its exponential averages with these poles. A kernel counts on three. */
 export const FEATURE_POLES = [0.7, 0.95, 0.99];
-export const FEATURES = FEATURE_POLES.length + 1;
+/** Of every feature: the value itself is an average with the pole 0. */
+export const ALL_POLES = [0, ...FEATURE_POLES];
+export const FEATURES = ALL_POLES.length;
 /** The poles of a residual's two averages. */
 export const QUICK = 0.8;
 export const SLOW = 0.95;
